@@ -1,0 +1,31 @@
+"""The beta law."""
+
+from math import exp, lgamma
+from typing import Annotated
+
+from annotated_types import Ge, Le
+
+from harness import Cost, Sampler, Uniforms, register_generator
+
+Shape = Annotated[float, Ge(1), Le(500)]
+
+
+@register_generator("beta.rejection")
+def rejection(a: Shape, b: Shape) -> Sampler:
+    """Beta by rejection from a uniform, with c the density at the mode.
+
+    It suits small shapes of at least 1, where the density is bounded. A value costs c
+    iterations of two uniforms and one comparison: c = 135/64 for a = 2, b = 4.
+    """
+    mode = (a - 1) / (a + b - 2) if a + b > 2 else 0.5
+    peak = mode ** (a - 1) * (1 - mode) ** (b - 1)
+    c = peak * exp(lgamma(a + b) - lgamma(a) - lgamma(b))
+
+    def draw(rng: Uniforms) -> float:
+        while True:
+            y = rng.random()
+            if rng.random() * peak < y ** (a - 1) * (1 - y) ** (b - 1):
+                return y
+
+    cost = Cost(uniforms=2 * c, comparisons=c, iterations=c, uniforms_per_iteration=2)
+    return Sampler(draw, f"beta(a={a}, b={b})", cost)

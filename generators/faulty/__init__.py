@@ -1,0 +1,1 @@
+"""Generators with a known fault, kept as controls. Never use them to simulate."""

@@ -1,0 +1,1 @@
+"""Methods for random vectors and processes."""

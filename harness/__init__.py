@@ -1,0 +1,73 @@
+"""Statistical validation of random generators.
+
+The names here and in `harness.results` are the public API. Each loads on first use, so that
+importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from harness._api import assert_distribution, check, run
+    from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+    from harness._checks.block import Block
+    from harness._errors import HarnessError, InputError
+    from harness._laws.base import Law, ScalarLaw
+    from harness._laws.formula import Formula
+    from harness._laws.parse import law
+    from harness._plugins.declarations import Cost, Engine, Sampler, Uniforms
+    from harness._plugins.generators import register_generator
+    from harness._plugins.parameters import ParameterError
+    from harness._plugins.registry import register_format, register_suite
+
+__all__ = [
+    "Block",
+    "Check",
+    "Context",
+    "Cost",
+    "Engine",
+    "Formula",
+    "HarnessError",
+    "InputError",
+    "Law",
+    "NotApplicable",
+    "Outcome",
+    "ParameterError",
+    "Sampler",
+    "ScalarLaw",
+    "Uniforms",
+    "assert_distribution",
+    "check",
+    "law",
+    "register_check",
+    "register_format",
+    "register_generator",
+    "register_suite",
+    "run",
+]
+
+_HOMES = {
+    "_api": ("assert_distribution", "check", "run"),
+    "_checks.base": ("Check", "Context", "NotApplicable", "Outcome", "register_check"),
+    "_checks.block": ("Block",),
+    "_errors": ("HarnessError", "InputError"),
+    "_laws.base": ("Law", "ScalarLaw"),
+    "_laws.formula": ("Formula",),
+    "_laws.parse": ("law",),
+    "_plugins.declarations": ("Cost", "Engine", "Sampler", "Uniforms"),
+    "_plugins.generators": ("register_generator",),
+    "_plugins.parameters": ("ParameterError",),
+    "_plugins.registry": ("register_format", "register_suite"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,82 @@
+"""The Python API. Each function builds a plan and runs it as the command line does."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from harness._output import prepare
+from harness._plan.cases import plan_one
+from harness._plan.suite import plan_suite
+from harness._runner.run import Run
+from harness.results import CaseResult, RunResult
+
+
+def check(
+    sampler: Any,
+    target: Any = None,
+    *,
+    args: Sequence[Any] = (),
+    params: Mapping[str, Any] | None = None,
+    engine: Any = None,
+    checks: Any = None,
+    draws: float | str | None = None,
+    effort: str | None = None,
+    seed: int | None = None,
+    alpha: float | None = None,
+    timeout: float | None = None,
+    strict: bool = False,
+    **options: Any,
+) -> CaseResult:
+    """Test one source against one law, in a worker process.
+
+    `sampler` is a SOURCE as on the command line, a function, a `Sampler`, an `Engine`, or a
+    sequence of values. `target` is anything that `harness.law` reads. `options` are the other
+    keys of a suite's case, such as `id`, `pick` or `column`. Unusable input raises `InputError`.
+    """
+    name = getattr(sampler, "registered_name", None)
+    if isinstance(sampler, str | os.PathLike):
+        name = os.fspath(sampler)
+    instance = sampler if name is None else None
+    case = {
+        "generator": name or getattr(sampler, "__name__", type(sampler).__name__),
+        "target": target,
+        "args": list(args),
+        "params": dict(params or {}),
+        "engine": engine,
+        **options,
+    }
+    settings = {"checks": checks, "draws": draws, "effort": effort, "timeout": timeout}
+    plan = plan_one(case, settings | {"seed": seed, "alpha": alpha, "strict": strict}, instance)
+    return Run(plan).execute().cases[0]
+
+
+def assert_distribution(sampler: Any, target: Any = None, **settings: Any) -> CaseResult:
+    """As `check`, but raise AssertionError with the diagnosis unless the source passes."""
+    __tracebackhide__ = True
+    result = check(sampler, target, **settings)
+    if not result.ok:
+        raise AssertionError(str(result))
+    return result
+
+
+def run(
+    suite: str | Path,
+    *,
+    jobs: int | None = None,
+    only: str | Sequence[str] = (),
+    out: str | Path | None = None,
+    formats: Sequence[str] = ("md", "html"),
+    **overrides: Any,
+) -> RunResult:
+    """Run a suite file or a built-in suite, and write its reports if `out` is given.
+
+    `overrides` are `seed`, `alpha`, `strict`, `draws`, `effort`, `checks` and `timeout`.
+    """
+    plan = plan_suite(suite, overrides, [only] if isinstance(only, str) else only)
+    if out is not None:
+        prepare(Path(out), formats)
+    result = Run(plan, jobs).execute()
+    if out is not None:
+        result.write(out, formats)
+    return result

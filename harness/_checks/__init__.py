@@ -1,0 +1,1 @@
+"""Statistical checks, as streaming accumulators."""

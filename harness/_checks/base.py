@@ -1,0 +1,137 @@
+"""What a check is: an accumulator that sees blocks of values and finishes into an outcome."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar
+
+import numpy as np
+
+from harness._errors import InputError
+from harness._laws.precision import DOUBLE, Precision
+from harness._plugins.parameters import Parameter, convert_all, parameters_of
+from harness._plugins.registry import origin_of, registry
+from harness.results import Note, Part
+
+if TYPE_CHECKING:
+    from harness._checks.block import Block
+    from harness._laws.base import ScalarLaw
+    from harness._laws.cells import Cells
+    from harness._sources.base import Source
+
+Effort = Literal["quick", "standard", "thorough"]
+EFFORTS: tuple[Effort, ...] = ("quick", "standard", "thorough")
+
+
+class NotApplicable(Exception):
+    """Raise it from a check's constructor or `finish` to skip the check, with the reason."""
+
+    def __init__(self, reason: Note) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """What a check is told. Data may end before the planned `n` values.
+
+    `level` is this check's share of the run's false-alarm budget. `seed` is for any random
+    numbers that the check needs itself; it is another at each stage.
+    """
+
+    law: "ScalarLaw"
+    n: int
+    level: float
+    effort: Effort = "standard"
+    seed: np.random.SeedSequence = field(default_factory=lambda: np.random.SeedSequence(0))
+    _cells: "Cells"
+    _precision: Precision = DOUBLE
+    _resolution: float = 2.0**-53
+    _source: "Source | None" = None
+    _growth: int = 1  # of this stage's sample over the first
+
+
+@dataclass(kw_only=True)
+class Outcome:
+    """What a check found on one sample.
+
+    The verdict follows from `evidence`, which defaults to `p_value`: on correct input it must be
+    at most t with probability at most t. A check that needs no confirmation gives `verdict`
+    instead. `findings` are shown if the check fails, `notes` always. `fields` go at the top level
+    of the check's entry in results.json, and `details` under that name.
+    """
+
+    statistic: float | None = None
+    p_value: float | None = None
+    evidence: float | None = None
+    verdict: Literal["pass", "warn", "fail"] | None = None
+    n: int | None = None
+    df: int | None = None
+    critical_value: float | None = None
+    parts: list[Part] = field(default_factory=list)
+    findings: list[Note] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    fields: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+class Check(ABC):
+    """A new instance is made for each sample. Its memory must not grow with the sample.
+
+    Constructor parameters after `context` are the options that a suite may set.
+    """
+
+    # `views`: once for each scalar view of the law. `sequence`: once, on the first view.
+    # `source`: once, on no sample at all, because the check runs the source's code itself.
+    _scope: ClassVar[Literal["views", "sequence", "source"]] = "views"
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    def update(self, block: "Block") -> None:  # noqa: B027
+        """Take in the next values."""
+
+    def merge(self, later: Self) -> None:
+        """Take in an accumulator that saw the blocks after these. Not every check can."""
+        raise NotImplementedError(f"{type(self).__name__} needs one unbroken sequence")
+
+    @abstractmethod
+    def finish(self) -> Outcome: ...
+
+
+@dataclass(frozen=True)
+class CheckEntry:
+    name: str
+    kind: type[Check]
+    effort: Effort | None
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return parameters_of(self.kind.__init__, skip=["self", "context"])
+
+    @property
+    def doc(self) -> str:
+        return inspect.getdoc(self.kind) or ""
+
+    def read_options(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        try:
+            return convert_all(self.parameters, (), options)
+        except InputError as error:
+            raise InputError(f"check {self.name}: {error}", key="checks") from None
+
+    def runs_by_default(self, effort: Effort) -> bool:
+        return self.effort is not None and EFFORTS.index(self.effort) <= EFFORTS.index(effort)
+
+
+Kind = TypeVar("Kind", bound=type[Check])
+
+
+def register_check(name: str, *, effort: Effort | None = "quick") -> Callable[[Kind], Kind]:
+    """Register a `Check`. It runs by default from `effort` up; with None, only when named."""
+
+    def register(kind: Kind) -> Kind:
+        registry.checks.add(name, CheckEntry(name, kind, effort), origin_of(kind))
+        return kind
+
+    return register

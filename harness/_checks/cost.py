@@ -1,0 +1,78 @@
+"""Does a generator cost what it says?"""
+
+from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+from harness._checks.multinomial import normal_p
+from harness._plugins.declarations import Cost
+from harness.results import Part, note
+
+_NAMES = {
+    "uniforms": note("uniforms"),
+    "comparisons": note("comparisons"),
+    "logarithms": note("logarithms"),
+    "exponentials": note("exponentials"),
+    "roots": note("square roots"),
+    "powers": note("powers"),
+    "trigonometric": note("trigonometric calls"),
+    "iterations": note("iterations"),
+}
+
+
+@register_check("cost")
+class DeclaredCost(Check):
+    """The counted uniforms, comparisons, logarithms and iterations against the declared ones.
+
+    Null hypothesis: each declared figure is the true mean. The sampler runs interpreted, on
+    ideal uniforms, and each mean count gets a z test; the statistic is the worst z. Time is
+    reported but never judged.
+    """
+
+    _scope = "source"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        source = context._source
+        self._cost = (source and source.cost) or Cost()
+        self._declared = {
+            name: theory
+            for name in _NAMES
+            if (theory := getattr(self._cost, name)) is not None
+            and name not in self._cost.approximate
+        }
+        draw = source.as_draw() if source and self._declared else None
+        if draw is None:
+            raise NotApplicable(note("The generator declares no exact cost."))
+        self._draw = draw
+
+    def finish(self) -> Outcome:
+        from harness._counting.measure import beside_theory, count
+
+        means = count(self._draw, self._cost, self.context.seed, self.context._growth)
+        scores = {
+            name: means[name].z_against(theory)
+            for name, theory in self._declared.items()
+            if name in means
+        }
+        if not scores:
+            raise NotApplicable(note("None of the declared costs could be counted."))
+        worst = max(scores, key=lambda name: abs(scores[name]))
+        shown = (
+            "iterations" if abs(scores.get("iterations", 0)) > 0.9 * abs(scores[worst]) else worst
+        )
+        return Outcome(
+            statistic=scores[worst],
+            p_value=min(1.0, len(scores) * normal_p(scores[worst])),
+            n=means[worst].n,
+            parts=[
+                Part(name=_NAMES[name], statistic=z, p_value=normal_p(z))
+                for name, z in scores.items()
+            ],
+            findings=[
+                note(
+                    "A value takes {measured:short} {kind} where {theory:short} were declared.",
+                    measured=means[shown].value,
+                    kind=_NAMES[shown],
+                    theory=self._declared[shown],
+                )
+            ],
+            details={"measures": [item.model_dump() for item in beside_theory(means, self._cost)]},
+        )

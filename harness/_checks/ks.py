@@ -1,0 +1,89 @@
+"""The Kolmogorov-Smirnov test of fit."""
+
+import math
+
+import numpy as np
+import scipy
+
+from harness._checks.base import NotApplicable, Outcome, register_check
+from harness._checks.tally import MOST_KEPT, Tally
+from harness._values import Floats
+from harness.results import note
+
+_LARGEST_EXACT_QUANTILE = 1000
+
+
+@register_check("ks")
+class KolmogorovSmirnov(Tally):
+    """The largest distance between the sample's cdf and the target's.
+
+    Null hypothesis: independent draws from the target. Up to 131,072 values the statistic is
+    the textbook's, with its exact p-value. Past that it is taken at the edges of fine cells,
+    which can only lower it. For a discrete law the two cdfs are compared at the same side of
+    each jump, and the continuous law's p-value is then conservative.
+    """
+
+    def finish(self) -> Outcome:
+        if len(self.cells) < 2:
+            raise NotApplicable(note("The law has a single value."))
+        sample = self.sample()
+        law = self.context.law
+        outcome = Outcome()
+        if sample is not None and (law.discrete or self.cells.is_smooth):
+            where, found, expected = self._at_values(np.sort(sample))
+        else:
+            where, expected = self.cells.edges, self.cells.below
+            found = np.cumsum(self.counts)[:-1] / self.n
+            if not law.discrete:
+                outcome.notes.append(
+                    note("Computed on {cells:count} cells, so conservative.", cells=len(self.cells))
+                )
+        if law.discrete:
+            outcome.notes.append(note("The law is discrete, so the p-value is conservative."))
+        worst = int(np.abs(found - expected).argmax())
+        outcome.statistic = float(abs(found[worst] - expected[worst]))
+        outcome.p_value = p_value(outcome.statistic, self.n)
+        outcome.critical_value = critical_value(self.context.level, self.n)
+        outcome.findings.append(
+            note(
+                "The share of values up to {x} is {found}, where the law gives {expected}.",
+                x=law._display(float(where[worst])),
+                found=found[worst],
+                expected=expected[worst],
+            )
+        )
+        return outcome
+
+    def _at_values(self, ordered: Floats) -> tuple[Floats, Floats, Floats]:
+        """Both cdfs just after, then just before, each distinct value."""
+        law, precision = self.context.law, self.context._precision
+        values, first = np.unique(ordered, return_index=True)
+        after = before = law.cdf(values)
+        earlier = values
+        if law.discrete:
+            earlier = values - 1
+            if law.atoms is not None:
+                places = np.searchsorted(law.atoms, values)
+                earlier = np.where(places > 0, law.atoms[places - 1], earlier)
+            before = law.cdf(earlier)
+        elif not precision.is_double:
+            rounded = [law.cdf(end) for end in precision.interval(values)]
+            # Rounding that cannot matter is left out, so the figure is the one found by hand.
+            if (rounded[1] - rounded[0]).max() * math.sqrt(self.n) > 1e-3:
+                before, after = rounded
+        found = np.concatenate([first[1:], [self.n], first]) / self.n
+        return np.concatenate([values, earlier]), found, np.concatenate([after, before])
+
+
+def p_value(statistic: float, n: int) -> float:
+    scaled = statistic * math.sqrt(n)
+    # The exact law is slow far out, where its limit is conservative.
+    if n <= _LARGEST_EXACT_QUANTILE or (n <= MOST_KEPT and scaled < 5):
+        return float(scipy.stats.kstwo.sf(statistic, n))
+    return float(scipy.special.kolmogorov(scaled))
+
+
+def critical_value(level: float, n: int) -> float:
+    if n <= _LARGEST_EXACT_QUANTILE and level > 1e-12:
+        return float(scipy.stats.kstwo.isf(level, n))
+    return min(1.0, float(scipy.special.kolmogi(level)) / math.sqrt(n))

@@ -1,0 +1,73 @@
+"""Saying in words how often a region of the law was hit."""
+
+import numpy as np
+
+from harness._laws.base import ScalarLaw
+from harness._values import Floats
+from harness.results import Note, note
+
+
+def describe_count(
+    law: ScalarLaw, low: float, high: float, observed: int, expected: float, n: int
+) -> Note:
+    """The count of values in (low, high], beside the count expected in `n` draws."""
+    facts = {"observed": observed, "expected": expected, "n": n}
+    first, last = _ends(law, low, high)
+    if law.labels is not None and first != last:
+        return note(
+            "The values {values} appear {observed:count} times; {expected:count} were expected "
+            "in {n:count} draws.",
+            values=law.labels[int(first) : int(last) + 1][:20],
+            **facts,
+        )
+    if first == last and observed == 0:
+        return note(
+            "The value {value} never appears; {expected:count} were expected in {n:count} draws.",
+            value=law._display(first),
+            **facts,
+        )
+    if first == last:
+        return note(
+            "The value {value} appears {observed:count} times; {expected:count} were expected in "
+            "{n:count} draws.",
+            value=law._display(first),
+            **facts,
+        )
+    if np.isinf(first):
+        return note(
+            "Values up to {high} appear {observed:count} times; {expected:count} were expected "
+            "in {n:count} draws.",
+            high=last,
+            **facts,
+        )
+    if np.isinf(last):
+        return note(
+            "Values from {low} up appear {observed:count} times; {expected:count} were expected "
+            "in {n:count} draws.",
+            low=first,
+            **facts,
+        )
+    digits = int(np.clip(np.log10(max(abs(first), abs(last)) / (last - first)) + 4, 6, 17))
+    return note(
+        "Values from {low:exact} to {high:exact} appear {observed:count} times; "
+        "{expected:count} were expected in {n:count} draws.",
+        low=first if law.discrete else float(f"{first:.{digits}g}"),
+        high=last if law.discrete else float(f"{last:.{digits}g}"),
+        **facts,
+    )
+
+
+def bounds(edges: Floats, first_cell: int, next_cell: int) -> tuple[float, float]:
+    """The (low, high] covered by the cells from `first_cell` up to, not including, `next_cell`."""
+    padded = np.concatenate([[-np.inf], edges, [np.inf]])
+    return float(padded[first_cell]), float(padded[next_cell])
+
+
+def _ends(law: ScalarLaw, low: float, high: float) -> tuple[float, float]:
+    """The least and greatest possible values in (low, high]."""
+    if law.atoms is not None:
+        inside = law.atoms[(low < law.atoms) & (law.atoms <= high)]
+        return (float(inside[0]), float(inside[-1])) if len(inside) else (low, high)
+    if law.discrete:
+        low, high = np.floor(np.array([low + 1, high]) - law.offset) + law.offset
+    return max(low, law.support[0]), min(high, law.support[1])

@@ -1,0 +1,143 @@
+"""Runs up and down, and runs above and below the median."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from harness._checks import run_laws
+from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+from harness._checks.block import Block
+from harness._values import Array
+from harness.results import Note, Part, note
+
+_FEWEST_VALUES = 5
+Ranked = tuple[float, float]  # a value and its tie-break
+
+
+@dataclass
+class _Runs:
+    """The runs in a sequence of true and false."""
+
+    count: int = 0
+    first: bool = False
+    last: bool = False
+
+    @classmethod
+    def of(cls, flags: Array) -> Self:
+        if not len(flags):
+            return cls()
+        return cls(int(np.count_nonzero(flags[1:] != flags[:-1])) + 1, flags[0], flags[-1])
+
+    def extend(self, later: "_Runs") -> None:
+        if not self.count:
+            self.count, self.first, self.last = later.count, later.first, later.last
+        elif later.count:
+            self.count += later.count - int(self.last == later.first)
+            self.last = later.last
+
+
+@register_check("runs")
+class Runs(Check):
+    """Runs up and down, and runs above and below the median: is the order random?
+
+    Null hypothesis: independent draws from any one law. Runs up and down have mean
+    (2n - 1)/3 and variance (16n - 29)/90; equal neighbours are ordered at random, which keeps
+    both exact for discrete laws. Runs about the target's median are tested given the number
+    of values on each side (Wald and Wolfowitz). The statistic is the z of the part that fits
+    worse, and the p-value is that part's, times the number of parts.
+    """
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        cells = context._cells
+        if len(cells) < 2:
+            raise NotApplicable(note("The law has a single value."))
+        self._median = float(cells.edges[np.abs(cells.below - 0.5).argmin()])
+        if cells.is_smooth and context._precision.is_double:
+            self._median = float(context.law.ppf(np.array([0.5]))[0])
+        self._n = self._above = self._ties = 0
+        self._slopes, self._sides = _Runs(), _Runs()
+        self._first: Ranked = (0.0, 0.0)
+        self._last: Ranked = (0.0, 0.0)
+
+    def update(self, block: Block) -> None:
+        values = block.values
+        rising, tied = values[1:] > values[:-1], values[1:] == values[:-1]
+        ties = int(np.count_nonzero(tied))
+        jitter = block._jitter if ties else block._random(min(2, len(values)))
+        if ties:
+            rising |= tied & (jitter[1:] > jitter[:-1])
+        above = values > self._median
+        self._join((values[0], jitter[0]), (values[-1], jitter[-1]), _Runs.of(rising), len(values))
+        self._sides.extend(_Runs.of(above))
+        self._above += int(np.count_nonzero(above))
+        self._ties += ties
+
+    def merge(self, later: Self) -> None:
+        if later._n:
+            self._join(later._first, later._last, later._slopes, later._n)
+            self._sides.extend(later._sides)
+            self._above += later._above
+            self._ties += later._ties
+
+    def _join(self, first: Ranked, last: Ranked, slopes: _Runs, n: int) -> None:
+        if self._n:
+            self._slopes.extend(_Runs(1, first > self._last, first > self._last))
+            self._ties += int(first[0] == self._last[0])
+        else:
+            self._first = first
+        self._slopes.extend(slopes)
+        self._last = last
+        self._n += n
+
+    def finish(self) -> Outcome:
+        if self._n < _FEWEST_VALUES:
+            raise NotApplicable(note("It needs at least {least} values.", least=_FEWEST_VALUES))
+        if self._ties == self._n - 1:
+            raise NotApplicable(note("All the values are equal, so they have no order."))
+        results = [self._up_and_down()]
+        above, below = self._above, self._n - self._above
+        details = {"runs_up_down": self._slopes.count, "ties": self._ties}
+        outcome = Outcome(details=details)
+        if above and below:
+            results.append(self._about_median(above, below))
+            outcome.details |= {
+                "runs_median": self._sides.count,
+                "median": self._median,
+                "above": above,
+            }
+            if len(self.context._cells) == 2:
+                nist = run_laws.nist_p_value(self._sides.count, above, below)
+                outcome.details["nist_p_value"] = nist
+        if self._ties:
+            outcome.notes.append(
+                note(
+                    "{ties:count} pairs of equal neighbours were ordered at random.",
+                    ties=self._ties,
+                )
+            )
+        worst, finding = min(results, key=lambda result: result[0].p_value or 0.0)
+        outcome.statistic = worst.statistic
+        outcome.p_value = min(1.0, len(results) * (worst.p_value or 0.0))
+        outcome.parts = [part for part, _ in results]
+        outcome.findings = [finding]
+        return outcome
+
+    def _up_and_down(self) -> tuple[Part, Note]:
+        mean, z, p_value = run_laws.up_down(self._slopes.count, self._n)
+        return Part(name=note("up and down"), statistic=z, p_value=p_value), note(
+            "There are {runs:count} runs up and down where {expected:count} were expected: "
+            "each value depends on those before it.",
+            runs=self._slopes.count,
+            expected=mean,
+        )
+
+    def _about_median(self, above: int, below: int) -> tuple[Part, Note]:
+        mean, z, p_value = run_laws.two_kinds(self._sides.count, above, below)
+        return Part(name=note("above and below the median"), statistic=z, p_value=p_value), note(
+            "There are {runs:count} runs above and below the median where {expected:count} were "
+            "expected: each value depends on those before it.",
+            runs=self._sides.count,
+            expected=mean,
+        )

@@ -1,0 +1,38 @@
+"""The accumulator behind the tests of fit."""
+
+from typing import Self
+
+import numpy as np
+
+from harness._checks.base import Check, Context
+from harness._checks.block import Block
+from harness._values import Floats
+
+MOST_KEPT = 2**17
+
+
+class Tally(Check):
+    """Counts in the law's fine cells, and the values themselves while they are few."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.cells = context._cells
+        self.counts = np.zeros(len(self.cells), np.int64)
+        self.n = 0
+        self._kept: list[Floats] = []
+
+    def update(self, block: Block) -> None:
+        self.counts += block._counts
+        self._keep([block.values], len(block))
+
+    def merge(self, later: Self) -> None:
+        self.counts += later.counts
+        self._keep(later._kept, later.n)
+
+    def _keep(self, values: list[Floats], count: int) -> None:
+        self.n += count
+        self._kept = self._kept + values if self.n <= MOST_KEPT else []
+
+    def sample(self) -> Floats | None:
+        """Every value, if there are few enough to have been kept."""
+        return np.concatenate(self._kept) if self._kept else None

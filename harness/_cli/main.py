@@ -1,0 +1,183 @@
+"""The commands, and what their errors turn into."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from harness._cli import options
+from harness._errors import HarnessError, InputError
+
+app = typer.Typer(
+    help="Test random generators: is it right, what does it cost, and where is it wrong?",
+    epilog="Exit status: 0 as expected; 1 a case failed, erred or was inconclusive; "
+    "2 unusable input; 130 interrupted.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rng-harness {version('rng-harness')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    suite: Annotated[str, Argument(help="A YAML file, or a built-in suite such as quick.")],
+    out: options.Out = None,
+    format: options.Formats = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="GLOB", help="Run the cases whose id matches.")
+    ] = None,
+    draws: options.Draws = None,
+    checks: options.Checks = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    alpha: options.Alpha = None,
+    timeout: options.Timeout = None,
+    strict: options.Strict = False,
+    jobs: options.Jobs = None,
+) -> None:
+    """Run a suite, and write its reports (into rng-results by default)."""
+    from harness._cli.running import execute
+    from harness._plan.suite import plan_suite
+
+    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict)
+    plan = plan_suite(suite, overrides, only or ())
+    execute(plan, jobs, out or Path("rng-results"), options.split_formats(format))
+
+
+@app.command()
+@options.takes_a_source
+def check(
+    case: dict[str, Any],
+    target: Annotated[
+        str | None,
+        Option(metavar="LAW", help="Such as 'poisson(mu=10)'. Default: as declared, or uniform()."),
+    ] = None,
+    out: options.Out = None,
+    format: options.Formats = None,
+    draws: options.Draws = None,
+    checks: options.Checks = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    alpha: options.Alpha = None,
+    timeout: options.Timeout = None,
+    strict: options.Strict = False,
+    jobs: options.Jobs = None,
+) -> None:
+    """Test one source. Files are written only with --out or --format."""
+    from harness._cli.running import execute
+    from harness._plan.cases import plan_one
+
+    folder = case.pop("folder")
+    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict)
+    plan = plan_one(case | {"target": target}, overrides, folder=folder)
+    out = out or (None if format is None else Path("rng-results"))
+    execute(plan, jobs, out, options.split_formats(format), in_detail=True)
+
+
+def _overrides(*values: Any) -> dict[str, Any]:
+    names = ("draws", "checks", "effort", "seed", "alpha", "timeout", "strict")
+    return dict(zip(names, values, strict=True))
+
+
+@app.command()
+@options.takes_a_source
+def sample(
+    case: dict[str, Any],
+    draws: Annotated[str, Option("-n", "--draws", metavar="N", help="How many values.")] = "10",
+    seed: options.Seed = None,
+    raw: Annotated[
+        str | None, Option(metavar="u8|u16|u32|u64|f32|f64", help="Write little-endian words.")
+    ] = None,
+    integers: Annotated[
+        bool, Option("--integers", help="Print an engine's own words, not word / modulus.")
+    ] = False,
+) -> None:
+    """Print values, one a line: the same that check tests with this seed."""
+    from harness._cli.sampling import write_sample
+    from harness._plan.cases import plan_one
+
+    folder = case.pop("folder")
+    plan = plan_one(case, {"draws": draws, "seed": seed}, folder=folder)
+    write_sample(plan.cases[0], raw, integers, announce_seed=seed is None)
+
+
+@app.command()
+def report(
+    results: Annotated[Path, Argument(metavar="RESULTS.json", help="Results of an earlier run.")],
+    out: options.Out = None,
+    format: options.Formats = None,
+) -> None:
+    """Write the reports again, without running (beside the results by default)."""
+    from harness._cli.running import announce
+    from harness._output import prepare, write_reports
+    from harness.results import load
+
+    result, formats = load(results), options.split_formats(format)
+    folder = out or (results if results.is_dir() else results.parent)
+    prepare(folder, formats)
+    announce(write_reports(result, folder, formats))
+
+
+@app.command("list")
+def list_(
+    name: Annotated[
+        str | None,
+        Argument(help="generators, checks, suites or formats; or one name, to describe it."),
+    ] = None,
+) -> None:
+    """List the generators, checks, suites and report formats."""
+    from harness._cli.listing import print_listing
+
+    print_listing(name)
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of suite files, for an editor."""
+    import json
+
+    from harness._plan.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="rng-harness")
+    except HarnessError as error:
+        from harness.results._text import printable
+
+        for line in str(error).split("\n"):
+            print(f"error: {printable(line)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

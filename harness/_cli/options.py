@@ -1,0 +1,139 @@
+"""The options that several commands share."""
+
+import functools
+import inspect
+import shlex
+import typing
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from harness._errors import InputError
+
+
+def _text(flag: str, metavar: str, help: str, *aliases: str) -> Any:
+    return Option(*aliases, flag, metavar=metavar, help=help, show_default=False)
+
+
+Draws = Annotated[str | None, _text("--draws", "N", "Size of the first sample: 1e6, 1_000.", "-n")]
+Checks = Annotated[str | None, _text("--checks", "A,B", "Checks to run. Default: all that apply.")]
+Effort = Annotated[str | None, _text("--effort", "LEVEL", "quick, standard (default) or thorough.")]
+Seed = Annotated[str | None, _text("--seed", "N", "Default: a fresh one, printed and recorded.")]
+Alpha = Annotated[
+    str | None, _text("--alpha", "P", "Chance that a run of correct generators fails (1e-6).")
+]
+Timeout = Annotated[str | None, _text("--timeout", "SECONDS", "Time allowed for each case.")]
+Strict = Annotated[bool, Option("--strict", help="A warning fails.")]
+Jobs = Annotated[int | None, _text("--jobs", "N", "Worker processes. Default: one a core.", "-j")]
+Out = Annotated[Path | None, _text("--out", "DIR", "Folder for results.json and the reports.")]
+Formats = Annotated[str | None, _text("--format", "A,B", "Reports to write. Default: md,html.")]
+
+
+def split_formats(formats: str | None) -> list[str]:
+    names = [name.strip() for name in ("md,html" if formats is None else formats).split(",")]
+    return [name for name in names if name not in ("", "json")]
+
+
+def _source_parameters(
+    source: Annotated[
+        str | None,
+        Argument(
+            metavar="SOURCE",
+            show_default=False,
+            help="A registered name, file.py:name, notebook.ipynb:name, module:name, numpy:name, "
+            "a data file, or - for standard input.",
+        ),
+    ] = None,
+    param: Annotated[
+        list[str] | None, _text("--param", "NAME=VALUE", "Keyword argument; repeatable.")
+    ] = None,
+    arg: Annotated[
+        list[str] | None, _text("--arg", "VALUE", "Positional argument; repeatable.")
+    ] = None,
+    engine: Annotated[
+        str | None, _text("--engine", "ENGINE", "Run on this engine: 'lcg(a=13, c=1, m=16)'.")
+    ] = None,
+    command: Annotated[
+        str | None,
+        _text("--command", "WORDS", "In place of SOURCE: a program to start, without a shell."),
+    ] = None,
+    folder: Annotated[
+        Path | None, _text("--in", "DIR", "The folder that SOURCE or the command is relative to.")
+    ] = None,
+    id: Annotated[
+        str | None, _text("--id", "NAME", "The case's name. With the seed, it selects the stream.")
+    ] = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """The keys of a case, from the command line."""
+    from harness._literals import literal_or_text
+
+    if (source is None) == (command is None):
+        raise InputError("give a SOURCE or a --command, and only one of them")
+    params = {}
+    for item in param or ():
+        name, equals, value = item.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"--param takes NAME=VALUE, got {item!r}")
+        if name.strip() in params:
+            raise InputError(f"--param {name.strip()} is given twice")
+        params[name.strip()] = literal_or_text(value)
+    try:
+        words = None if command is None else shlex.split(command)
+    except ValueError as error:
+        raise InputError(f"--command cannot be split into words: {error}") from None
+    return {
+        "id": id,
+        "generator": source,
+        "command": words,
+        "params": params,
+        "args": [literal_or_text(value) for value in arg or ()],
+        "engine": engine and literal_or_text(engine),
+        "folder": folder or Path(),
+        **{name: value for name, value in options.items() if value is not None},
+    }
+
+
+def _option_for(name: str, field: Any) -> inspect.Parameter:
+    flag = name.replace("_", "-")
+    kinds = typing.get_args(field.annotation) or [field.annotation]
+    choices = [str(choice) for kind in kinds for choice in typing.get_args(kind)]
+    is_choice = any(typing.get_origin(kind) is typing.Literal for kind in kinds)
+    annotation: Any = Annotated[
+        str | None,
+        _text(f"--{flag}", "|".join(choices) if is_choice else "VALUE", field.description),
+    ]
+    if bool in kinds:
+        option = Option(f"--{flag}/--no-{flag}", help=field.description, show_default=False)
+        annotation = Annotated[bool | None, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def takes_a_source(command: Callable[..., None]) -> Callable[..., None]:
+    """Give `command` SOURCE and its options, which it receives as the dict `case`.
+
+    The options for code and data come from the suite's own models, so the two cannot drift.
+    """
+    from harness._sources.options import SourceOptions
+
+    own = dict(inspect.signature(command).parameters)
+    del own["case"]
+    *fixed, _ = inspect.signature(_source_parameters).parameters.values()
+    generated = [_option_for(name, field) for name, field in SourceOptions.model_fields.items()]
+    shared = [item for item in (*fixed, *generated) if item.name not in own]
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        command(
+            case=_source_parameters(**{item.name: given.pop(item.name) for item in shared}), **given
+        )
+
+    everything = [shared[0], *own.values(), *shared[1:]]
+    parameters = [item.replace(kind=inspect.Parameter.KEYWORD_ONLY) for item in everything]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {item.name: item.annotation for item in parameters}
+    return wrapper

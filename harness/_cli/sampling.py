@@ -1,0 +1,93 @@
+"""The `sample` command."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+import numpy as np
+
+from harness._errors import GeneratorError, InputError, unknown
+from harness._plan.plan import CasePlan
+from harness._runner.case import opened
+from harness._runner.reading import Reader, blaming_the_generator
+from harness._sources.engines import EngineSource
+from harness._values import Array, Values, flatten
+
+_WORDS = {"u8": "<u1", "u16": "<u2", "u32": "<u4", "u64": "<u8", "f32": "<f4", "f64": "<f8"}
+
+
+def write_sample(plan: CasePlan, raw: str | None, integers: bool, announce_seed: bool) -> None:
+    if raw is not None and raw not in _WORDS:
+        raise InputError(unknown("--raw type", raw, _WORDS))
+    if raw is not None and sys.stdout.isatty():
+        raise InputError("--raw writes binary data: send it to a file or a pipe")
+    try:
+        with suppress(BrokenPipeError), _output_to_ourselves() as output:
+            if announce_seed:
+                print(f"seed {plan.seed}", file=sys.stderr)
+            for chunk in _chunks(plan, raw, integers):
+                output.write(chunk)
+    except GeneratorError as error:
+        raise GeneratorError(f"{plan.source.name} stopped: {error}") from None
+
+
+@contextmanager
+def _output_to_ourselves() -> Iterator[BinaryIO]:
+    """Standard output, with whatever the generator prints kept out of it."""
+    with os.fdopen(os.dup(1), "wb") as output, open(os.devnull, "wb") as silence:
+        os.dup2(silence.fileno(), 1)
+        yield output
+
+
+def _chunks(plan: CasePlan, raw: str | None, integers: bool) -> Iterator[bytes]:
+    with opened(plan) as (source, law):
+        if integers and not isinstance(source, EngineSource):
+            raise InputError(
+                f"--integers needs a registered engine, and {plan.source.name} is none"
+            )
+        with blaming_the_generator():
+            source.start(None if source.declared_target is None else law)
+        remaining, rows = plan.draws or 0, Reader(source, law).rows
+        while remaining > 0:
+            count = min(remaining, rows)
+            with blaming_the_generator():
+                if isinstance(source, EngineSource) and (integers or (raw and raw[0] == "u")):
+                    values: Values = source.words(count)
+                    if raw and not integers:
+                        values = _rescale(flatten(values), source.engine.modulus, int(raw[1:]))
+                else:
+                    values = source.read(count)
+            yield _as_text(values) if raw is None else _as_words(flatten(values), raw)
+            remaining = remaining - count if len(values) == count else 0
+
+
+def _rescale(words: Array, modulus: int, bits: int) -> Array:
+    """floor(word / modulus * 2^bits), exactly."""
+    width = (modulus - 1).bit_length()
+    if modulus.bit_count() == 1 and words.dtype != object:
+        words = words.astype(np.uint64)
+        return words >> (width - bits) if width >= bits else words << (bits - width)
+    scaled = words.astype(np.uint64 if width + bits <= 64 else object) << bits
+    return np.asarray(scaled // modulus).astype(np.uint64)
+
+
+def _as_text(values: Values) -> bytes:
+    rows = (" ".join(map(str, row)) if isinstance(row, list) else row for row in values.tolist())
+    return "".join(f"{row}\n" for row in rows).encode()
+
+
+def _as_words(values: Array, raw: str) -> bytes:
+    if values.dtype.kind not in "biuf":
+        raise InputError("--raw needs numbers, and this source gives something else")
+    if raw[0] == "u" and len(values):
+        size = 2 ** int(raw[1:])
+        is_fraction = values.dtype.kind == "f"
+        if not 0 <= values.min() <= values.max() < (1 if is_fraction else size):
+            raise InputError(
+                f"--raw {raw} needs values in [0, 1) or integers from 0 to {size - 1}, and these "
+                f"run from {values.min()} to {values.max()}; use --raw f64"
+            )
+        values = values.astype(np.float64) * float(size) if is_fraction else values
+    return values.astype(_WORDS[raw]).tobytes()

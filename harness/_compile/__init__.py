@@ -1,0 +1,1 @@
+"""Compiling plain Python functions with numba, on first use."""

@@ -1,0 +1,58 @@
+"""Compiling with numba, which is imported only when something is first compiled."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from harness._compile.functions import is_own_code, rebind
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile one of the harness's own loops on its first call, and cache it on disk."""
+
+    @functools.cache
+    def compiled() -> Any:
+        import numba
+
+        try:
+            return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        except RuntimeError:  # no folder can be written to
+            return numba.njit(function, nogil=True, error_model="numpy")
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        return compiled()(*args)
+
+    return cast("Function", call)
+
+
+def compile_function(function: Callable[..., Any]) -> Any:
+    """`function` for use in compiled code, with the plain functions and tables that it uses.
+
+    Indices are checked, so that overrunning a table raises as it does in Python.
+    """
+    import numba
+
+    done: dict[int, Any] = {}
+
+    def convert(value: Any) -> Any:
+        if is_own_code(value):
+            if id(value) not in done:
+                done[id(value)] = value  # a recursive function stays plain, and fails to compile
+                done[id(value)] = numba.njit(
+                    rebind(value, convert),
+                    nogil=True,
+                    boundscheck=True,
+                    no_cpython_wrapper=True,
+                    no_cfunc_wrapper=True,
+                )
+            return done[id(value)]
+        if isinstance(value, list) and all(isinstance(item, int | float) for item in value):
+            return np.array(value)
+        return value
+
+    return convert(function)

@@ -1,0 +1,1 @@
+"""Counting what a sampler spends, with no counters in its code."""

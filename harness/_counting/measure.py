@@ -1,0 +1,140 @@
+"""Mean counts for each value, with confidence intervals, beside the declared cost."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness._counting.tracked import ESCAPES, KINDS, UNIFORMS, Tracked, totals
+from harness._counting.watching import watching
+from harness._plugins.declarations import Cost
+from harness._sources.base import Draw
+from harness._sources.supply import PlainUniforms, Supply
+from harness._values import Floats
+from harness.results import Measure
+
+_MOST_CALLS = 20_000
+_FEWEST_CALLS = 50
+_PILOT_CALLS = 10
+_OPERATIONS = 100_000  # counting is interpreted: this many take a few tenths of a second
+_MOST_UNIFORMS_A_CALL = 200_000
+_Z_95 = 1.959964
+
+
+class _TooCostly(BaseException):
+    """Not an Exception, so that a sampler's own `except` cannot swallow it."""
+
+
+@dataclass(frozen=True)
+class Mean:
+    """A mean of `n` counts. `jump` is the farthest that any lay from it."""
+
+    value: float
+    variance: float
+    n: int
+    jump: float
+
+    @classmethod
+    def of(cls, counts: Floats, sizes: Floats) -> "Mean":
+        """Total count over total size, with the variance of that ratio by the delta method."""
+        value = float(counts.sum() / sizes.sum())
+        residuals = (counts - value * sizes) / sizes.mean()
+        return cls(value, float(residuals.var(ddof=1)), len(counts), float(abs(residuals).max()))
+
+    def z_against(self, theory: float) -> float:
+        """Bernstein's form of the variance: a rare cost that was missed is then no alarm."""
+        gap = self.value - theory
+        if abs(gap) <= 1e-9 * max(1.0, abs(theory)):
+            return 0.0
+        return gap / math.sqrt((self.variance + max(1.0, self.jump) * abs(gap)) / self.n)
+
+    def interval(self) -> tuple[float, float]:
+        margin = _Z_95 * math.sqrt(self.variance / self.n)
+        return max(0.0, self.value - margin), self.value + margin
+
+
+class _CountingUniforms:
+    def __init__(self, seed: np.random.SeedSequence, track: bool) -> None:
+        self._next = PlainUniforms(Supply(seed).refill).random
+        self._track = track
+        self.limit = 0
+
+    def random(self) -> float:
+        totals[UNIFORMS] += 1
+        if totals[UNIFORMS] > self.limit:
+            raise _TooCostly
+        return Tracked(self._next()) if self._track else self._next()  # type: ignore[return-value]
+
+
+def _run(draw: Draw, rng: _CountingUniforms, calls: int) -> tuple[Floats, Floats]:
+    """The counts of each call, a row each, and the number of values that each gave."""
+    rows, sizes = [totals.copy()], []
+    for _ in range(calls):
+        rng.limit = totals[UNIFORMS] + _MOST_UNIFORMS_A_CALL
+        sizes.append(draw.size(draw.call(rng)))
+        rows.append(totals.copy())
+    return np.diff(np.array(rows, dtype=float), axis=0), np.array(sizes, dtype=float)
+
+
+def _sized_run(draw: Draw, rng: _CountingUniforms, growth: int) -> tuple[Floats, Floats]:
+    # The pilot fixes the number of calls beforehand, so that stopping does not bias the mean.
+    operations = _run(draw, rng, 1)[0].sum()
+    if operations > _OPERATIONS:
+        raise _TooCostly
+    operations = max(1.0, _run(draw, rng, _PILOT_CALLS)[0].sum() / _PILOT_CALLS)
+    return _run(
+        draw, rng, growth * int(np.clip(_OPERATIONS / operations, _FEWEST_CALLS, _MOST_CALLS))
+    )
+
+
+def count(draw: Draw, cost: Cost, seed: np.random.SeedSequence, growth: int = 1) -> dict[str, Mean]:
+    """The mean of each count that can be had. Those that cannot are left out."""
+    kinds: tuple[str, ...] = KINDS
+    try:
+        try:
+            with watching(draw.call), np.errstate(all="ignore"):
+                counts, sizes = _sized_run(draw, _CountingUniforms(seed, track=True), growth)
+            if counts[:, ESCAPES].any():
+                kinds = KINDS[:1]
+        except Exception:  # the code needs real floats; its uniforms can still be counted
+            counts, sizes = _sized_run(draw, _CountingUniforms(seed, track=False), growth)
+            kinds = KINDS[:1]
+    except (Exception, _TooCostly):  # sampling is what reports a generator that raises
+        return {}
+    if not sizes.any():
+        return {}
+    means = {kind: Mean.of(counts[:, index], sizes) for index, kind in enumerate(kinds)}
+    if cost.uniforms_per_iteration:
+        trials = (counts[:, UNIFORMS] - cost.uniforms_outside_loop) / cost.uniforms_per_iteration
+        means["iterations"] = Mean.of(trials, np.ones(len(trials)))
+    return means
+
+
+def beside_theory(means: dict[str, Mean], cost: Cost) -> list[Measure]:
+    measures = []
+    for name in (*KINDS, "iterations"):
+        measure = Measure(
+            name=name, theory=getattr(cost, name), approximate=name in cost.approximate
+        )
+        if name in means:
+            measure.measured = means[name].value
+            measure.low, measure.high = means[name].interval()
+        if name in means or measure.theory is not None:
+            measures.append(measure)
+    if measures and measures[-1].name == "iterations":
+        measures.append(_acceptance_rate(measures[-1]))
+    return measures
+
+
+def _acceptance_rate(iterations: Measure) -> Measure:
+    def inverse(value: float | None) -> float | None:
+        return None if value is None else 1 / max(value, 1.0)
+
+    return Measure(
+        name="acceptance_rate",
+        measured=inverse(iterations.measured),
+        low=inverse(iterations.high),
+        high=inverse(iterations.low),
+        theory=inverse(iterations.theory),
+        approximate=iterations.approximate,
+    )

@@ -1,0 +1,171 @@
+"""What every target law provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from harness._errors import InputError, brief
+from harness._laws.precision import DOUBLE, Precision
+from harness._values import Array, Floats, Ragged, Values
+
+if TYPE_CHECKING:
+    from harness.results import Note
+
+
+class Impossible(Exception):
+    """A sample holds an outcome that the law cannot give. `index` counts within the block."""
+
+    def __init__(self, index: int, value: Any, reason: "Note") -> None:
+        super().__init__(index, value, reason)
+        self.index, self.value, self.reason = index, value, reason
+        self.place: str | None = None  # in the user's file
+
+
+@dataclass(frozen=True)
+class View:
+    """A number computed from each outcome, whose values are independent draws from `law`.
+
+    Every check works on scalars, so a law of vectors or permutations is tested through its
+    views. `project` maps admitted outcomes to a flat array. `checks` limits the checks that
+    use the view. `raw` says that the numbers are the source's own, so its precision applies.
+    """
+
+    name: "Note | None"
+    law: "ScalarLaw"
+    project: Callable[[Any], Array]
+    checks: frozenset[str] | None = None
+    raw: bool = False
+
+
+class Law(ABC):
+    """A target law. Get one from `harness.law("poisson(mu=3)")`; `str` gives its text."""
+
+    text: str
+    width = 1  # numbers in a typical outcome, to size blocks
+
+    @abstractmethod
+    def _admit(self, values: Values, precision: Precision = DOUBLE) -> Values:
+        """The outcomes in the form that the views take.
+
+        Raises `Impossible` at the first outside the law, and InputError if they have the wrong
+        shape altogether.
+        """
+
+    @abstractmethod
+    def _views(self) -> list[View]: ...
+
+    def _remarks(self) -> "list[Note]":
+        """What a report should say about how the law was read."""
+        return []
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"law({self.text!r})"
+
+    @classmethod
+    def _from_parameter(cls, value: Any) -> "Law":
+        from harness._laws.parse import law
+
+        parsed = law(value)
+        if not isinstance(parsed, cls):
+            raise InputError(f"{parsed} is not a law of single numbers")
+        return parsed
+
+
+class ScalarLaw(Law):
+    """A law of single numbers. Its functions take and return arrays of floats.
+
+    A discrete law lives on `atoms` if it lists them, else on the whole numbers plus `offset`.
+    A table of `labels` lives on their positions 0, 1, 2, ...
+    """
+
+    discrete: bool
+    support: tuple[float, float]
+    atoms: Floats | None = None
+    offset = 0.0
+    labels: list[Any] | None = None
+
+    @abstractmethod
+    def cdf(self, x: Floats) -> Floats:
+        """P(X <= x), for any real x."""
+
+    @abstractmethod
+    def sf(self, x: Floats) -> Floats:
+        """P(X > x), with full relative accuracy in the upper tail."""
+
+    @abstractmethod
+    def density(self, x: Floats) -> Floats:
+        """The density, or for a discrete law the mass."""
+
+    @abstractmethod
+    def ppf(self, p: Floats) -> Floats:
+        """The least x with cdf(x) >= p."""
+
+    def _display(self, x: float) -> Any:
+        """The outcome that the number `x` stands for."""
+        return x if self.labels is None else self.labels[int(x)]
+
+    def _views(self) -> list[View]:
+        return [View(None, self, np.asarray, raw=True)]
+
+    def _admit(self, values: Values, precision: Precision = DOUBLE) -> Array:
+        from harness.results import note
+
+        numbers = as_numbers(self._scalars(values))
+        low, high = self.support
+        # Rounding may carry a value just past an end of the support.
+        slack = [0.0 if self.discrete else precision.slack(end) for end in self.support]
+        if len(numbers) and not low - slack[0] <= numbers.min() <= numbers.max() <= high + slack[1]:
+            outside = ~((low - slack[0] <= numbers) & (numbers <= high + slack[1]))
+            reason = note("The support is from {low} to {high}.", low=low, high=high)
+            refuse_first(outside, numbers, reason)
+        if self.discrete and (numbers.dtype.kind == "f" or self.offset):
+            steps = numbers - self.offset
+            reason = note("The law gives it no probability.")
+            refuse_first(np.abs(steps - np.rint(steps)) > (self.offset and 1e-9), numbers, reason)
+        return numbers
+
+    def _scalars(self, values: Values) -> Array:
+        if isinstance(values, Ragged) or values.ndim != 1:
+            raise InputError(
+                f"the source gives outcomes such as {brief(values.tolist()[0])}, but {self} is a "
+                "law of single values: pick one element, or give a target of that shape",
+                key="target",
+            )
+        return values
+
+
+def as_numbers(values: Array) -> Array:
+    """`values` as finite integers or floats. Raises `Impossible` at anything else."""
+    from harness.results import note
+
+    if values.dtype.kind == "b":
+        return values.astype(np.int64)
+    if values.dtype.kind not in "iuf":
+        items = values.tolist()
+        no_number = np.array([not _is_real(item) for item in items], dtype=bool)
+        refuse_first(no_number, values, note("It is not a number."))
+        values = np.array(items, dtype=float)
+    if values.dtype.kind == "f":
+        refuse_first(~np.isfinite(values), values, note("It is not a finite number."))
+    return values
+
+
+def _is_real(item: Any) -> bool:
+    try:
+        float(item)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return not isinstance(item, str | bytes)
+
+
+def refuse_first(wrong: Array, values: Array, reason: "Note") -> None:
+    """Raise `Impossible` for the first outcome marked in `wrong`, if any is."""
+    if wrong.any():
+        index = int(wrong.argmax())
+        raise Impossible(index, values[index : index + 1].tolist()[0], reason)

@@ -1,0 +1,67 @@
+"""How finely a source writes its values. The target is the law rounded in the same way."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness._values import Floats
+
+
+@dataclass(frozen=True)
+class Precision:
+    """A fixed `step` (0.01 for two decimals), or `digits` significant digits in `base`.
+
+    Values are rounded to the nearest unless `floor`, as an engine's word / modulus is.
+    """
+
+    step: float | None = None
+    digits: int = 53
+    base: int = 2
+    floor: bool = False
+
+    @property
+    def is_double(self) -> bool:
+        """Whether values are as fine as a float64 can be, or within a few bits of it."""
+        if self.step is not None:
+            return self.step < 2.0**-48
+        return self.digits * math.log2(self.base) > 48
+
+    def spacing(self, x: Floats) -> Floats:
+        """The distance between neighbouring values near `x`."""
+        finest: Floats = np.spacing(np.abs(x))
+        if self.step is not None:
+            return np.maximum(finest, self.step)
+        if self.is_double:
+            return finest
+        with np.errstate(divide="ignore"):
+            exponent = np.floor(np.log2(np.abs(x)) / math.log2(self.base) + 1e-14)
+        return np.asarray(np.maximum(finest, float(self.base) ** (exponent - self.digits + 1)))
+
+    def slack(self, x: float) -> float:
+        """How far past `x` rounding can carry a value that was not past it."""
+        if not math.isfinite(x) or (x == 0 and self.step is None):
+            return 0.0
+        spacing = float(self.spacing(np.array(x)))
+        # A double has also been through arithmetic, such as loc + scale * u.
+        return 4 * float(np.spacing(abs(x))) + (0 if self.is_double or self.floor else spacing / 2)
+
+    def interval(self, x: Floats) -> tuple[Floats, Floats]:
+        """The real numbers that are written as `x`."""
+        spacing = self.spacing(x)
+        return (x, x + spacing) if self.floor else (x - spacing / 2, x + spacing / 2)
+
+    def cut_near(self, x: Floats) -> tuple[Floats, Floats]:
+        """Thresholds between two written values near `x`, and the real numbers they stand for."""
+        if self.is_double:
+            return x, x
+        spacing = self.spacing(x)
+        if self.floor:
+            written = np.rint(x / spacing) * spacing
+            return written - spacing / 2, written
+        between = (np.floor(x / spacing) + 0.5) * spacing
+        return between, between
+
+
+DOUBLE = Precision()
+SINGLE = Precision(digits=24)

@@ -1,0 +1,1 @@
+"""From a suite file or a command line to a validated plan."""

@@ -1,0 +1,108 @@
+"""From validated settings to the plan of a case."""
+
+import ast
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from harness._errors import InputError
+from harness._literals import literal_or_text, parse_tree
+from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, default_id, fresh_seed
+from harness._plan.problems import validate
+from harness._plan.schema import Case, Overrides, Sampling
+from harness._plugins.parameters import bind
+from harness._plugins.registry import registry
+from harness._sources.options import SourceOptions
+from harness._sources.resolve import kind_of
+from harness._sources.spec import SourceSpec
+
+
+def plan_case(
+    case: Case, run: Overrides, folder: Path, instance: Any = None, **decided: Any
+) -> CasePlan:
+    """`run` overrides the case. `decided` are further fields of the plan, such as its seed."""
+    source = source_of(case, folder, instance)
+    settings = {
+        name: value
+        for name in Sampling.model_fields
+        if (value := getattr(run, name) or getattr(case, name)) is not None
+    }
+    return CasePlan(
+        id=case.id or default_id(source),
+        source=source,
+        target=_with_parameters(case.target, source.params),
+        expect=case.expect or "pass",
+        **settings,
+        **decided,
+    )
+
+
+def source_of(case: Case, folder: Path, instance: Any = None) -> SourceSpec:
+    return SourceSpec(
+        name=(case.generator or "").strip() or (case.command or [""])[0],
+        args=tuple(case.args or ()),
+        params=case.params or {},
+        engine=case.engine,
+        options=SourceOptions(**case.model_dump(include=set(SourceOptions.model_fields))),
+        command=tuple(case.command) if case.command else None,
+        instance=instance,
+        folder=folder,
+    )
+
+
+def check_names(plan: CasePlan) -> None:
+    """Refuse what can be refused without running any of a generator's code."""
+    source = plan.source
+    if not source.name:
+        raise InputError("a case needs a generator or a command")
+    if kind_of(source) == "registered":
+        try:
+            bind(registry.generators.get(source.name).parameters, source.args, source.params)
+        except InputError as error:
+            raise InputError(f"{source.name}: {error}", error.key) from None
+    for name, options in (plan.checks or {}).items():
+        try:
+            registry.checks.get(name).read_options(options)
+        except InputError as error:
+            raise InputError(str(error), key="checks") from None
+
+
+def plan_one(
+    settings: Mapping[str, Any], run: Mapping[str, Any], instance: Any = None, folder: Path = Path()
+) -> Plan:
+    """The plan of `rng-harness check` and `harness.check`."""
+    case, overrides = validate(Case, settings), validate(Overrides, run)
+    seed = fresh_seed() if overrides.seed is None else overrides.seed
+    alpha = overrides.alpha or DEFAULT_ALPHA
+    plan = plan_case(
+        case, overrides, folder, instance, seed=seed, alpha=alpha, strict=bool(overrides.strict)
+    )
+    check_names(plan)
+    return Plan(plan.source.describe(), seed, alpha, [plan])
+
+
+def _with_parameters(target: Any, params: Mapping[str, Any]) -> Any:
+    """`target` with the case's parameters filled in, written `lam` or `{lam}`."""
+    if not isinstance(target, str):
+        return target
+    values = {
+        name: literal_or_text(value) if isinstance(value, str) else value
+        for name, value in params.items()
+        if isinstance(value, int | float | str | list | dict)
+    }
+    target = re.sub(r"\{(\w+)\}", lambda match: str(values.get(match[1], match[0])), target)
+    try:
+        tree = parse_tree(target)
+    except InputError:  # reported, with its line, when the law is read
+        return target
+    called = {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
+    names = [
+        node
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Name) and node.id in values and id(node) not in called
+    ]
+    for node in names:
+        text = str(values[node.id])
+        node.id = f"({text})" if text.startswith("-") else text
+    return ast.unparse(tree) if names else target

@@ -1,0 +1,53 @@
+"""Wording what validation found."""
+
+import typing
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from harness._errors import InputError, brief, unknown
+from harness._plugins.parameters import describe_rule
+
+Model = TypeVar("Model", bound=BaseModel)
+Place = Callable[[Sequence[str | int]], str]
+_MOST_LISTED = 20
+
+
+def validate(model: type[Model], data: Any, place: Place | None = None) -> Model:
+    """`data` as a `model`, or an error that lists every problem with its place."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        lines = [
+            (f"{place(problem['loc'])}: " if place else "") + _describe(model, problem)
+            for problem in error.errors()
+        ]
+        raise all_of(lines) from None
+
+
+def all_of(lines: Sequence[str]) -> InputError:
+    unique = list(dict.fromkeys(lines))
+    more = [f"... and {len(unique) - _MOST_LISTED} more"] if len(unique) > _MOST_LISTED else []
+    return InputError("\n".join(unique[:_MOST_LISTED] + more))
+
+
+def _describe(model: type[BaseModel], problem: Any) -> str:
+    path = problem["loc"]
+    key = ".".join(step for step in path[2 * (path[:1] == ("cases",)) :] if isinstance(step, str))
+    if problem["type"] == "extra_forbidden":
+        return unknown("key", path[-1], _model_at(model, path[:-1]).model_fields)
+    if problem["type"] == "missing":
+        return f"the key {path[-1]!r} is missing"
+    is_mapping = problem["type"] in ("model_type", "dict_type")
+    rule = "must be a mapping of keys to values" if is_mapping else describe_rule(problem)
+    subject = key or {0: "a suite", 1: "cases"}.get(len(path), "a case")
+    return f"{subject} {rule}, got {brief(problem['input'])}"
+
+
+def _model_at(model: Any, path: Sequence[str | int]) -> Any:
+    for step in path:
+        if isinstance(step, str):
+            model = model.model_fields[step].annotation
+            model = (typing.get_args(model) or [model])[0]
+    return model

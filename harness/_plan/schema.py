@@ -1,0 +1,159 @@
+"""The keys of a suite. The command line and the Python API are validated by the same models."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+from harness._checks.base import Effort
+from harness._errors import InputError, brief
+from harness._literals import Call, literal_or_text, parse_literal
+from harness._sources.options import SourceOptions
+
+MOST_DRAWS = 10**13
+
+
+def _number(value: Any) -> Any:
+    if hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    value = literal_or_text(value) if isinstance(value, str) else value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def _checks(value: Any) -> Any:
+    """Checks and their options, from a list, a mapping, or text like `ks,chi_square(cells=9)`."""
+    if value is None:
+        return None
+    if isinstance(value, str):
+        value = _split_outside_brackets(value)
+    if isinstance(value, Mapping):
+        value = [{name: options} for name, options in value.items()]
+    if not isinstance(value, list | tuple) or not value:
+        raise ValueError("must be a list of at least one check")
+    checks: dict[str, Any] = {}
+    for item in value:
+        if isinstance(item, str) and "(" in item:
+            call = parse_literal(item)
+            if not isinstance(call, Call) or call.args:
+                raise InputError(f"must give options as name(option=value), unlike {brief(item)}")
+            item = {call.name: call.kwargs}
+        if not isinstance(item, str | Mapping):
+            raise ValueError("must hold names of checks, each alone or with a mapping of options")
+        checks |= {item: {}} if isinstance(item, str) else {k: v or {} for k, v in item.items()}
+    return checks
+
+
+def _split_outside_brackets(text: str) -> list[str]:
+    items, depth = [""], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if character == "," and depth == 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return [item.strip() for item in items if item.strip()]
+
+
+def _written_as(*kinds: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": list(kinds)})
+
+
+Text = Annotated[str, BeforeValidator(_text), _written_as("string", "number")]
+Draws = Annotated[
+    int, Field(ge=1, le=MOST_DRAWS), BeforeValidator(_number), _written_as("number", "string")
+]
+Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number)]
+Seed = Annotated[int, Field(ge=0, lt=2**128), BeforeValidator(_number), _written_as("integer")]
+Alpha = Annotated[
+    float, Field(ge=1e-100, le=0.5), BeforeValidator(_number), _written_as("number", "string")
+]
+Checks = Annotated[
+    dict[str, dict[str, Any]], BeforeValidator(_checks), _written_as("array", "object", "string")
+]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Sampling(_Strict):
+    """The settings that the command line may override for every case."""
+
+    checks: Checks | None = Field(
+        default=None, description="Checks to run. Default: all that apply."
+    )
+    draws: Draws | None = Field(default=None, description="Size of the first sample.")
+    effort: Effort | None = Field(default=None, description="Preset of size and checks.")
+    timeout: Seconds | None = Field(default=None, description="Seconds allowed for each case.")
+
+
+class Budget(_Strict):
+    seed: Seed | None = Field(
+        default=None, description="Default: a fresh one, printed and recorded."
+    )
+    alpha: Alpha | None = Field(
+        default=None, description="Chance that a run of correct generators fails."
+    )
+    strict: bool | None = Field(default=None, description="Whether a warning fails.")
+
+
+class Overrides(Sampling, Budget):
+    pass
+
+
+class Defaults(SourceOptions, Sampling):
+    """What every case has unless it says otherwise. `params` are merged key by key."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    generator: Text | None = Field(
+        default=None,
+        description="A registered name, file.py:name, module:name, numpy:name or a data file.",
+    )
+    command: list[Text] | None = Field(
+        default=None, min_length=1, description="A program that prints values, and its arguments."
+    )
+    args: list[Any] | None = Field(
+        default=None, description="Positional arguments of the generator."
+    )
+    params: dict[str, Any] | None = Field(
+        default=None, description="Keyword arguments of the generator."
+    )
+    engine: Any = Field(default=None, description="The uniform engine that a sampler runs on.")
+    target: Any = Field(
+        default=None, description="The law. It may use the names of the parameters."
+    )
+    expect: Literal["pass", "warn", "fail", "error"] | None = Field(
+        default=None,
+        description="The verdict that this case must get; other than pass, it is a control.",
+    )
+
+
+class Case(Defaults):
+    id: Text | None = Field(
+        default=None, description="A unique name. It selects the random stream."
+    )
+    matrix: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = Field(
+        default=None,
+        description="Values of parameters, `engine` or `generator`: one case a combination.",
+    )
+
+
+class Suite(Budget):
+    """A suite of rng-harness."""
+
+    version: Literal[1] = Field(default=1, description="The version of this format.")
+    name: Text | None = Field(default=None, description="The title of the report.")
+    description: Text | None = Field(default=None, description="What the suite is for.")
+    defaults: Defaults | None = None
+    cases: list[Case] = Field(min_length=1)
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Suite.model_json_schema()}

@@ -1,0 +1,103 @@
+"""Reading a YAML file as plain data, within limits, remembering the line of everything."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, events, nodes
+from ruamel.yaml.constructor import SafeConstructor
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from harness._errors import InputError
+from harness._files import read_text
+
+MOST_BYTES = 1_000_000
+MOST_DEPTH = 40
+MOST_NODES = 500_000  # with every alias expanded
+
+
+class _Constructor(SafeConstructor):
+    """Dates stay the text that they were written as."""
+
+
+_Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_yaml_str)
+
+
+def _reader() -> YAML:
+    reader = YAML(typ="safe", pure=True)
+    reader.Constructor = _Constructor
+    return reader
+
+
+class YamlFile:
+    def __init__(self, path: Path, shown_as: str) -> None:
+        self._name = shown_as
+        text = read_text(path, MOST_BYTES)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                self._refuse_past_limits(text)
+                self._root = _reader().compose(text)
+                self.data: Any = self._root and _reader().constructor.construct_document(self._root)
+        except MarkedYAMLError as error:
+            raise InputError(self._describe(error, text)) from None
+        except InputError:
+            raise
+        except (YAMLError, ValueError, TypeError, AssertionError) as error:
+            line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+            cause = str(error).partition("\n")[0]
+            raise InputError(f"{self._name}:{line}: not valid YAML: {cause}") from None
+
+    def place(self, path: Sequence[str | int]) -> str:
+        """`file:line` of the deepest part of `path` that the file has."""
+        node = self._root
+        line = node.start_mark.line if node else 0
+        for step in path:
+            if isinstance(node, nodes.MappingNode):
+                found = [pair for pair in node.value if pair[0].value == str(step)]
+                if not found:
+                    break
+                line, node = found[-1][0].start_mark.line, found[-1][1]
+            elif isinstance(node, nodes.SequenceNode) and isinstance(step, int):
+                node = node.value[min(step, len(node.value) - 1)]
+                line = node.start_mark.line
+        return f"{self._name}:{line + 1}"
+
+    def _describe(self, error: MarkedYAMLError, text: str) -> str:
+        mark = error.problem_mark or error.context_mark
+        message = f"{self._name}:{mark.line + 1}: not valid YAML: {error.problem or error.context}"
+        if error.context_mark and error.context_mark.line != mark.line:
+            message += f" ({error.context} from line {error.context_mark.line + 1})"
+        line = (text.split("\n")[mark.line :] or [""])[0]
+        if "\t" in line:
+            message += ". Indent with spaces, not tabs."
+        elif "mapping values" in message or "pmf(" in line:
+            message += ". Check the indentation, and put a value that holds ': ' in quotes."
+        return message
+
+    def _refuse_past_limits(self, text: str) -> None:
+        """Count from the events, before anything is built: a few aliases can stand for billions."""
+        sizes: dict[str, int] = {}
+        open_collections: list[tuple[str | None, int]] = []
+        total = 0
+        for event in _reader().parse(text):
+            place = f"{self._name}:{event.start_mark.line + 1}"
+            if isinstance(event, events.AliasEvent):
+                if any(anchor == event.anchor for anchor, _ in open_collections):
+                    raise InputError(f"{place}: the alias *{event.anchor} contains itself")
+                total += sizes.get(event.anchor, 1)
+            elif isinstance(event, events.ScalarEvent):
+                size = 1 + len(event.value) // 100
+                total += size
+                sizes[event.anchor] = size
+            elif isinstance(event, events.CollectionStartEvent):
+                open_collections.append((event.anchor, total))
+                total += 1
+            elif isinstance(event, events.CollectionEndEvent):
+                anchor, before = open_collections.pop()
+                sizes[anchor or ""] = total - before
+            if len(open_collections) > MOST_DEPTH:
+                raise InputError(f"{place}: nested more than {MOST_DEPTH} levels deep")
+            if total > MOST_NODES:
+                raise InputError(f"{place}: over {MOST_NODES:,} items once aliases are expanded")

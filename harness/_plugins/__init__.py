@@ -1,0 +1,1 @@
+"""The registry, and what a plugin declares to it."""

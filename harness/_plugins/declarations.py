@@ -1,0 +1,101 @@
+"""What a generator's set-up function returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
+
+from harness._values import Array
+
+if TYPE_CHECKING:
+    from harness._laws.base import Law
+
+
+class Uniforms(Protocol):
+    """Where a sampler gets its randomness. `random.Random` and numpy's `Generator` both fit."""
+
+    def random(self) -> float:
+        """A uniform value in [0, 1). Zero can occur; one cannot."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cost:
+    """The mean cost of one value, in theory. Leave out what theory does not give.
+
+    `comparisons` are those with an operand computed from a uniform. `roots` are square roots;
+    `powers` are `**` and `pow` with an exponent that is not a whole number.
+
+    A rejection method also gives `iterations`, the mean number of trials for each acceptance,
+    with the uniforms that a trial takes and those that a draw takes outside the loop: measured
+    iterations follow from the uniforms counted.
+
+    `approximate` names figures that are only asymptotic. They are shown but not tested.
+    """
+
+    uniforms: float | None = None
+    comparisons: float | None = None
+    logarithms: float | None = None
+    exponentials: float | None = None
+    roots: float | None = None
+    powers: float | None = None
+    trigonometric: float | None = None
+    iterations: float | None = None
+    uniforms_per_iteration: float | None = None
+    uniforms_outside_loop: float = 0.0
+    approximate: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """A method that turns uniforms into values of the law `target`.
+
+    `draw(rng)` keeps no state between calls. It returns a number, or a tuple, list or array for
+    a law that is not scalar. With `batch` it returns several values of a scalar law at once.
+    `table_size` counts the cells that set-up stored.
+    """
+
+    draw: Callable[[Uniforms], Any]
+    target: "str | Law" = "uniform()"
+    cost: Cost = Cost()
+    table_size: int | None = None
+    batch: bool = False
+
+    @cached_property
+    def law(self) -> "Law":
+        """`target`, parsed."""
+        from harness._laws.parse import law
+
+        return law(self.target)
+
+    @staticmethod
+    def _from_parameter(value: Any) -> "Sampler":
+        from harness._plugins.generators import nested_sampler
+
+        return nested_sampler(value)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
+        from pydantic_core import core_schema
+
+        return core_schema.is_instance_schema(cls)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine:
+    """A uniform generator: a sequence of words in [0, modulus), each read as word / modulus.
+
+    Either `step(state)` advances the array `state` in place and returns the next word, or
+    `words(count)` returns the next words in bulk, for an engine whose state is hidden.
+    A `state` of dtype uint64 or int64 has `step` compiled; one of dtype object holds Python's
+    unbounded integers and runs interpreted. `seed` is recorded in the results.
+    """
+
+    modulus: int
+    state: Array | None = None
+    step: Callable[[Any], Any] | None = None
+    words: Callable[[int], Array] | None = None
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        if (self.words is None) == (self.step is None or self.state is None):
+            raise TypeError("an Engine takes either state and step, or words")

@@ -1,0 +1,26 @@
+"""Sending a plan to a worker, with any function or plugin that only this process knows."""
+
+import pickle
+from typing import Any
+
+import cloudpickle
+
+from harness._errors import InputError
+from harness._plan.plan import CasePlan
+from harness._plugins.registry import registry
+
+
+def pack(plan: CasePlan) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps((plan, registry.unpackaged())))
+    except Exception as error:  # pickling runs the objects' own code
+        raise InputError(
+            f"{plan.source.name} cannot be sent to a worker process: {error}. "
+            "Pass a function that creates what it needs."
+        ) from None
+
+
+def unpack(payload: bytes) -> Any:
+    plan, unpackaged = pickle.loads(payload)
+    registry.adopt(*unpackaged)
+    return plan

@@ -1,0 +1,118 @@
+"""Suspect, then confirm: how one check reaches its verdict within its share of the budget.
+
+Stages use fresh samples, so the chance that correct input is suspect at every one of them is
+the product of their thresholds. That product is the check's level.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+from harness._checks.base import CheckEntry, Outcome
+from harness.results import CheckResult, Note, Stage, note
+from harness.results._notes import plain
+
+_FIRST_THRESHOLD = 1e-2
+_LEAST_THRESHOLD = 1e-4  # no stage leans on an approximation further out than this
+_SINGLE_STAGE_LEVEL = 1e-3
+_GROWTH = 4
+_MOST_GROWTH = 16
+_OVERWHELMING = 1e-12
+
+
+def thresholds(level: float, redrawable: bool, views: int = 1) -> list[float]:
+    # Among many views some are always suspect, and each retry costs a larger sample.
+    first = max(_FIRST_THRESHOLD / views, _SINGLE_STAGE_LEVEL)
+    if not redrawable or level >= _SINGLE_STAGE_LEVEL:
+        return [level]
+    rest = level / first
+    later = max(1, math.ceil(math.log(rest) / math.log(_LEAST_THRESHOLD) - 1e-9))
+    return [first] + [rest ** (1 / later)] * later
+
+
+@dataclass
+class Trial:
+    """One check on one view of the law, through its stages."""
+
+    entry: CheckEntry
+    options: dict[str, object]
+    view: int
+    level: float
+    thresholds: list[float]
+    growth: int = 1  # of the next stage's sample over the first
+    outcomes: list[Outcome] = field(default_factory=list)
+    stages: list[Stage] = field(default_factory=list)
+    verdict: str | None = None
+    skipped: Note | None = None
+
+    def skip(self, reason: Note) -> None:
+        # A suspicion that the next sample cannot even test is not confirmed.
+        self.verdict, self.skipped = ("pass", None) if self.outcomes else ("skip", reason)
+
+    def record(self, outcome: Outcome, n: int) -> None:
+        outcome.n = n if outcome.n is None else outcome.n
+        self.outcomes.append(outcome)
+        if outcome.verdict is not None:
+            self.verdict = outcome.verdict
+            return
+        evidence = outcome.p_value if outcome.evidence is None else outcome.evidence
+        if evidence is None or not 0 <= evidence <= 1 + 1e-9:
+            raise ValueError(f"a check must give a verdict or a p-value in [0, 1], got {evidence}")
+        threshold = self.thresholds[len(self.stages)]
+        self.stages.append(Stage(n=outcome.n, evidence=evidence, threshold=threshold))
+        if evidence > threshold:
+            self.verdict = "pass"
+        elif len(self.stages) == len(self.thresholds):
+            self.verdict = "fail"
+        elif evidence > _OVERWHELMING:
+            self.growth = min(self.growth * _GROWTH, _MOST_GROWTH)
+
+
+def summarise(trials: list[Trial], view_names: list[Note | None]) -> CheckResult:
+    """One result for a check, from the view on which it did worst."""
+    name = trials[0].entry.name
+    ran = [trial for trial in trials if trial.outcomes]
+    if not ran:
+        return CheckResult(
+            name=name, verdict="skip", notes=[t.skipped for t in trials[:1] if t.skipped]
+        )
+    worst = min(ran, key=_rank)
+    passed = worst.verdict == "pass"
+    # A pass shows the planned sample, whose p-value no selection has touched.
+    outcome = worst.outcomes[0 if passed else -1]
+    notes = [*outcome.notes, *_history(worst)]
+    p_value = outcome.p_value
+    if len(ran) > 1 and p_value is not None:
+        p_value = min(1.0, p_value * len(ran))
+        notes.append(
+            note("The worst of {views} views; the p-value allows for that.", views=len(ran))
+        )
+    return CheckResult.model_validate(
+        {
+            "name": name,
+            "verdict": worst.verdict,
+            "p_value": p_value,
+            "level": sum(trial.level for trial in trials),
+            "view": view_names[worst.view],
+            "findings": [] if passed else outcome.findings,
+            "notes": notes,
+            "parts": outcome.parts,
+            "stages": worst.stages,
+            "details": plain(outcome.details),
+            **{key: getattr(outcome, key) for key in ("statistic", "n", "df", "critical_value")},
+            **plain(outcome.fields),
+        }
+    )
+
+
+def _rank(trial: Trial) -> tuple[int, float]:
+    severity = ["fail", "warn", "pass"].index(trial.verdict or "pass")
+    return severity, trial.stages[0].evidence if trial.stages else 1.0
+
+
+def _history(trial: Trial) -> list[Note]:
+    if len(trial.stages) < 2:
+        return []
+    last = trial.stages[-1]
+    if trial.verdict == "pass":
+        return [note("Suspect at first, then cleared on {n:count} fresh draws.", n=last.n)]
+    return [note("Confirmed on {samples} independent samples.", samples=len(trial.stages))]

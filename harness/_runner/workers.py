@@ -1,0 +1,102 @@
+"""Worker processes, each of which can be killed without disturbing the others."""
+
+import os
+import re
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from typing import Any
+
+import loky
+
+from harness._errors import HarnessError
+from harness._runner import tasks
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_POLL_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Task:
+    key: int
+    function: Callable[[bytes], Any]
+    payload: bytes
+    seconds: float
+
+
+class TimedOut(Exception):
+    pass
+
+
+class Died(Exception):
+    """The worker's process ended. The argument says how."""
+
+
+class _Slot:
+    """An executor with a single worker: killing one worker of a shared pool breaks the pool."""
+
+    def __init__(self) -> None:
+        self._executor = loky.ProcessPoolExecutor(
+            1, initializer=tasks.settle_in, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        self.future: Future[Any] | None = self._executor.submit(tasks.warm_up)
+        self.task: Task | None = None
+        self.deadline = float("inf")
+
+    def begin(self, task: Task) -> None:
+        self.task, self.deadline = task, time.monotonic() + task.seconds
+        self.future = self._executor.submit(task.function, task.payload)
+
+    def collect(self) -> tuple[Task, Any] | None:
+        """The task that has ended, with its result or the exception in its place."""
+        future, task = self.future, self.task
+        if future is None or not (future.done() or time.monotonic() > self.deadline):
+            return None
+        self.future, self.task, self.deadline = None, None, float("inf")
+        outcome = (future.exception() or future.result()) if future.done() else TimedOut()
+        if isinstance(outcome, loky.BrokenProcessPool):
+            how = re.search(r"\{(.+?)\}", str(outcome))
+            outcome = Died(how[1] if how else "unknown")
+        if task is not None:
+            return task, outcome
+        if isinstance(outcome, BaseException):
+            raise HarnessError(f"a worker process could not start: {outcome!r}")
+        return None
+
+    def kill(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+
+class LocalWorkers:
+    """Runs tasks on this machine. Another executor needs only `run` and `close`."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._slots: list[_Slot] = []
+
+    def run(self, work: Iterable[Task]) -> Iterator[tuple[Task, Any]]:
+        """Each task as it ends, with its result, its exception, `TimedOut` or `Died`."""
+        waiting = deque(work)
+        while waiting or any(slot.task for slot in self._slots):
+            while len(self._slots) < self._count and len(waiting) > sum(
+                not s.task for s in self._slots
+            ):
+                self._slots.append(_Slot())
+            for slot in self._slots:
+                if waiting and slot.future is None:
+                    slot.begin(waiting.popleft())
+            wait(
+                [slot.future for slot in self._slots if slot.future], _POLL_SECONDS, FIRST_COMPLETED
+            )
+            for slot in self._slots.copy():
+                if ended := slot.collect():
+                    if isinstance(ended[1], TimedOut | Died):
+                        self._slots.remove(slot)
+                        slot.kill()
+                    yield ended
+
+    def close(self) -> None:
+        while self._slots:
+            self._slots.pop().kill()

@@ -1,0 +1,1 @@
+"""Sources: anything that yields values, behind one streaming interface."""

@@ -1,0 +1,82 @@
+"""The interface between every kind of source and the runner."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harness._laws.precision import DOUBLE, Precision
+from harness._plugins.declarations import Cost, Engine, Uniforms
+from harness._values import Values
+from harness.results import Note
+
+BLOCK = 2**16
+
+
+@dataclass(frozen=True)
+class Draw:
+    """A source's code as a function of its uniforms, for running it interpreted and watched.
+
+    `call(rng)` takes all its randomness from `rng.random()` and returns `size(result)` values.
+    """
+
+    call: Callable[[Uniforms], Any]
+    size: Callable[[Any], int] = lambda result: 1
+
+
+class Source(ABC):
+    """A stream of values.
+
+    Constructing one checks the input and does the set-up, but consumes nothing, for the runner
+    also constructs every source once before any work starts. `start` precedes the first `read`.
+    """
+
+    declared_target: Any = None
+    cost: Cost | None = None
+    table_size: int | None = None
+    setup_seconds: float | None = None
+    compiled: bool | None = None
+    # Whether more values can be had at will. Data gets one stage, and is not timed.
+    redrawable = True
+    # Whether to read to the end when no number of draws is asked for.
+    finite = False
+    reproducible = True
+    # These two are looked at after the first read.
+    precision: Precision = DOUBLE
+    resolution = 2.0**-53  # the smallest probability that the underlying uniforms can express
+    # The engine in its first state, if the values are its output.
+    engine: Engine | None = None
+
+    def __init__(self) -> None:
+        self.notes: list[Note] = []
+
+    def start(self, target: Any) -> None:  # noqa: B027
+        """Do what should not be timed, such as compiling. `target` is the `Law`, or None."""
+
+    @abstractmethod
+    def read(self, count: int) -> Values:
+        """The next `count` outcomes; fewer only at the end of the data."""
+
+    def as_draw(self) -> Draw | None:
+        """The code behind the values, if the harness can hand it uniforms of its own."""
+        return None
+
+    def place_of(self, index: int) -> str | None:
+        """Where the outcome at `index`, in the block just read, stands in the user's file."""
+        return None
+
+    def close(self) -> None:  # noqa: B027
+        """Release files and processes. Called whether or not the source was started."""
+
+
+def child_seed(seed: np.random.SeedSequence, *path: int) -> np.random.SeedSequence:
+    """A seed of its own for one purpose, whatever else has been derived."""
+    return np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, *path))
+
+
+def entropy_of(seed: np.random.SeedSequence) -> int:
+    """128 random bits."""
+    low, high = seed.generate_state(2, np.uint64).tolist()
+    return int(high << 64 | low)

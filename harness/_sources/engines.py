@@ -1,0 +1,76 @@
+"""An engine's words as a stream of uniforms."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from harness._compile.engines import word_filler
+from harness._errors import InputError
+from harness._laws.precision import Precision
+from harness._plugins.declarations import Engine
+from harness._plugins.generators import read_reference
+from harness._plugins.registry import registry
+from harness._sources.base import Source
+from harness._values import Array, Floats
+from harness.results import note
+
+_LARGEST_UNIFORM = 1 - 2.0**-53
+
+
+def to_uniforms(words: Array, modulus: int) -> Floats:
+    """word / modulus, cut to 53 bits so that it never rounds up to 1."""
+    if modulus <= 2**53:
+        return words.astype(np.float64) / modulus
+    if words.dtype == object:
+        return ((words << 53) // modulus).astype(np.float64) * 2.0**-53
+    if modulus.bit_count() == 1:
+        top = (words >> (modulus.bit_length() - 54)).astype(np.int64)
+        return np.asarray(top * 2.0**-53, dtype=np.float64)
+    return np.minimum(words.astype(np.float64) / float(modulus), _LARGEST_UNIFORM)
+
+
+class EngineSource(Source):
+    """One unbroken sequence: cutting it into reseeded pieces would hide a short period."""
+
+    engine: Engine
+
+    def __init__(self, engine: Engine) -> None:
+        super().__init__()
+        self.engine = engine
+        self.resolution = max(1 / engine.modulus, 2.0**-53)
+        self.precision = Precision(step=self.resolution, floor=True)
+        self._state = None if engine.state is None else engine.state.copy()
+        self.compiled = self._state is None or self._state.dtype != object
+        self._fill: Any = None
+        if engine.seed is not None:
+            self.notes.append(note("The engine started from the seed {seed}.", seed=engine.seed))
+
+    def start(self, target: Any) -> None:
+        if self._state is not None and self._fill is None:
+            self._fill = word_filler(self.engine.step, self._state)
+            self.words(0)
+
+    def words(self, count: int) -> Array:
+        if self.engine.words is not None:
+            return self.engine.words(count)
+        out = np.empty(count, np.uint64 if self.engine.modulus <= 2**64 else object)
+        self._fill(self._state, out)
+        return out
+
+    def read(self, count: int) -> Floats:
+        return to_uniforms(self.words(count), self.engine.modulus)
+
+
+def open_engine(written: Any, entropy: int) -> EngineSource:
+    """The engine that a case names for its sampler to run on."""
+    if isinstance(written, Engine):
+        return EngineSource(replace(written))
+    try:
+        call = read_reference(written)
+        built = registry.generators.get(call.name).build(call.args, call.kwargs, entropy)
+        if not isinstance(built, Engine):
+            raise InputError(f"{call.name} is a sampler, not an engine")
+    except InputError as error:
+        raise InputError(str(error), key="engine") from None
+    return EngineSource(built)

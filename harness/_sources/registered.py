@@ -1,0 +1,36 @@
+"""A registered generator, or a `Sampler` or `Engine` object, as a source."""
+
+import time
+
+import numpy as np
+
+from harness._plugins.declarations import Engine, Sampler
+from harness._plugins.registry import registry
+from harness._sources.base import Source, child_seed, entropy_of
+from harness._sources.engines import EngineSource, open_engine
+from harness._sources.samplers import SamplerSource
+from harness._sources.spec import SourceSpec
+from harness._sources.supply import Supply
+
+
+def open_registered(spec: SourceSpec, seed: np.random.SeedSequence) -> Source:
+    entry = registry.generators.get(spec.name)
+    began = time.perf_counter()
+    built = entry.build(spec.args, spec.params, entropy_of(seed))
+    seconds = time.perf_counter() - began
+    source = open_built(built, spec, seed, ["args", "params"])
+    source.setup_seconds = seconds
+    return source
+
+
+def open_built(
+    built: Sampler | Engine, spec: SourceSpec, seed: np.random.SeedSequence, used: list[str]
+) -> Source:
+    if isinstance(built, Engine):
+        spec.refuse_all_but(used, "an engine")
+        return EngineSource(built)
+    spec.refuse_all_but([*used, "engine", "pick"], "a sampler")
+    engine = None
+    if spec.engine is not None:
+        engine = open_engine(spec.engine, entropy_of(child_seed(seed, 0)))
+    return SamplerSource(built, Supply(seed, engine), spec.options.pick)

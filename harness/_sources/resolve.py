@@ -1,0 +1,57 @@
+"""Which kind of source a name stands for."""
+
+from typing import TYPE_CHECKING, Literal
+
+from harness._errors import InputError, unknown
+from harness._files import is_file
+from harness._plugins.declarations import Engine, Sampler
+from harness._plugins.registry import registry
+from harness._sources.spec import SourceSpec
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from harness._sources.base import Source
+
+Kind = Literal["registered", "built", "code", "data"]
+
+
+def kind_of(spec: SourceSpec) -> Kind:
+    """Decide from the name alone: nothing is loaded or run."""
+    if isinstance(spec.instance, Sampler | Engine):
+        return "built"
+    if spec.instance is not None:
+        is_code = callable(spec.instance) or any(
+            hasattr(spec.instance, method) for method in ("random", "rvs", "__next__")
+        )
+        return "code" if is_code else "data"
+    if spec.command or spec.name == "-":
+        return "data"
+    if spec.name in registry.generators.all():
+        return "registered"
+    if is_file(spec.folder / spec.name):
+        return "code" if spec.name.endswith((".py", ".ipynb")) else "data"
+    if ":" in spec.name[2:] or (spec.name[1:2] == ":" and spec.name[2:3] not in "/\\"):
+        return "code"
+    message = unknown("generator", spec.name, registry.generators.all())
+    message += f" Nor is there a file {spec.folder / spec.name}. See `rng-harness list`."
+    raise InputError(" ".join([message, *registry.problems]), key="generator")
+
+
+def open_source(spec: SourceSpec, seed: "np.random.SeedSequence") -> "Source":
+    """The source, set up but not started. This may run the user's code."""
+    from harness._sources.registered import open_built, open_registered
+
+    match kind_of(spec):
+        case "registered":
+            return open_registered(spec, seed)
+        case "built":
+            return open_built(spec.instance, spec, seed, [])
+        case "code":
+            from harness._sources.code import open_code
+
+            return open_code(spec, seed)
+        case "data":
+            from harness._sources.data import open_data
+
+            return open_data(spec)

@@ -1,0 +1,51 @@
+"""A source as the user wrote it: plain data that can be sent to a worker."""
+
+import shlex
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from harness._errors import InputError
+from harness._sources.options import SourceOptions
+
+
+@dataclass(frozen=True)
+class SourceSpec:
+    """`name` is the SOURCE of the command line, unless `command` or `instance` is given.
+
+    `instance` is an object handed to the Python API. Paths are relative to `folder`.
+    """
+
+    name: str
+    args: tuple[Any, ...] = ()
+    params: dict[str, Any] = field(default_factory=dict)
+    engine: Any = None
+    options: SourceOptions = field(default_factory=SourceOptions)
+    command: tuple[str, ...] | None = None
+    instance: Any = None
+    folder: Path = Path()
+
+    def describe(self) -> str:
+        text = shlex.join(self.command) if self.command else self.name
+        arguments = [*map(written, self.args)]
+        arguments += [f"{name}={written(value)}" for name, value in self.params.items()]
+        if arguments:
+            text += f"({', '.join(arguments)})"
+        if self.options.pick is not None:
+            text += f"[{self.options.pick}]"
+        return text if self.engine is None else f"{text} on {written(self.engine)}"
+
+    def refuse_all_but(self, accepted: Collection[str], kind: str) -> None:
+        """Refuse any key that this `kind` of source would otherwise ignore in silence."""
+        given = {"args": self.args or None, "params": self.params or None, "engine": self.engine}
+        for key, value in (given | self.options.model_dump(exclude_defaults=True)).items():
+            if value is not None and key not in accepted:
+                raise InputError(f"{key} does not apply to {self.name}, which is {kind}", key=key)
+
+
+def written(value: Any) -> str:
+    """`value` as it would be typed on the command line."""
+    if isinstance(value, str):
+        return value
+    return getattr(value, "__name__", None) or repr(value)

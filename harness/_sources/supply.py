@@ -1,0 +1,51 @@
+"""Where a sampler's uniforms come from."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from harness._sources.base import child_seed
+from harness._sources.engines import EngineSource
+from harness._values import Floats
+
+_CHUNK = 2**13
+
+
+class Supply:
+    """Uniforms in chunks: from a chosen engine, or from PCG64 seeded anew for each block.
+
+    With a seed per block, a block's values do not depend on who drew the earlier ones.
+    """
+
+    def __init__(self, seed: np.random.SeedSequence, engine: EngineSource | None = None) -> None:
+        self.engine = engine
+        self._seed = seed
+        self._blocks = 0
+        self._generator = np.random.Generator(np.random.PCG64(seed))
+        self._chunk = np.empty(_CHUNK)
+
+    def next_block(self) -> bool:
+        """Move to the next block; return whether uniforms already handed out are now stale."""
+        if self.engine is not None:
+            return False
+        self._generator = np.random.Generator(np.random.PCG64(child_seed(self._seed, self._blocks)))
+        self._blocks += 1
+        return True
+
+    def refill(self) -> Floats:
+        """The next chunk, which may overwrite the last."""
+        if self.engine is not None:
+            return self.engine.read(_CHUNK)
+        return self._generator.random(out=self._chunk)
+
+
+class PlainUniforms:
+    """The `rng` of an interpreted sampler."""
+
+    def __init__(self, refill: Callable[[], Floats]) -> None:
+        def chunks() -> Iterator[list[float]]:
+            while True:
+                yield refill().tolist()
+
+        self.random: Callable[[], float] = chain.from_iterable(chunks()).__next__

@@ -1,0 +1,30 @@
+"""What a run found, as stored in results.json. Report formats build on this package alone."""
+
+from harness.results._model import (
+    CaseResult,
+    CheckResult,
+    Efficiency,
+    Measure,
+    Part,
+    RunResult,
+    Stage,
+    Verdict,
+)
+from harness.results._notes import Note, note
+from harness.results._numbers import format_value
+from harness.results._storage import load
+
+__all__ = [
+    "CaseResult",
+    "CheckResult",
+    "Efficiency",
+    "Measure",
+    "Note",
+    "Part",
+    "RunResult",
+    "Stage",
+    "Verdict",
+    "format_value",
+    "load",
+    "note",
+]

@@ -1,0 +1,184 @@
+"""The results model. docs/results.md describes each field."""
+
+from collections import Counter
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, computed_field
+
+from harness.results import _text
+from harness.results._notes import Note
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import pandas as pd
+
+SCHEMA_VERSION = 1
+
+Verdict: TypeAlias = Literal["pass", "warn", "fail", "error", "inconclusive"]
+Expectation: TypeAlias = Literal["pass", "warn", "fail", "error"]
+
+
+class _Record(BaseModel):
+    # Unknown fields are kept: checks add their own, such as `period` and `tail`.
+    model_config = ConfigDict(extra="allow", ser_json_inf_nan="null")
+
+
+class Part(_Record):
+    """One of the statistics that a check combines."""
+
+    name: Note
+    statistic: float | None = None
+    p_value: float | None = None
+    df: int | None = None
+
+
+class Stage(_Record):
+    """One sample of a check. It is suspect when `evidence` is at most `threshold`."""
+
+    n: int
+    evidence: float
+    threshold: float
+
+
+class CheckResult(_Record):
+    name: str
+    verdict: Literal["pass", "warn", "fail", "skip"]
+    statistic: float | None = None
+    p_value: float | None = None
+    n: int = 0
+    df: int | None = None
+    critical_value: float | None = None
+    level: float | None = None
+    view: Note | None = None
+    findings: list[Note] = []
+    notes: list[Note] = []
+    parts: list[Part] = []
+    stages: list[Stage] = []
+    details: dict[str, Any] = {}
+
+
+class Measure(_Record):
+    """A measured cost with its 95% confidence interval, beside theory."""
+
+    name: str
+    measured: float | None = None
+    low: float | None = None
+    high: float | None = None
+    theory: float | None = None
+    approximate: bool = False
+
+
+class Efficiency(_Record):
+    """What a value costs. A figure that could not be had is None, never zero."""
+
+    ns_per_value: float | None = None
+    ns_quartiles: tuple[float, float] | None = None
+    compiled: bool | None = None
+    setup_seconds: float | None = None
+    table_size: int | None = None
+    uniforms_per_value: float | None = None
+    comparisons_per_value: float | None = None
+    measures: list[Measure] = []
+
+
+class _Printable(_Record):
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().to_html(index=False, na_rep="")
+        return f"<pre>{escape(str(self))}</pre>{table}"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each check of each case."""
+        import pandas as pd
+
+        columns = ["verdict", "statistic", "df", "p_value", "n"]
+        rows = [
+            [case.id, check.name, *(getattr(check, column) for column in columns)]
+            for case in (self.cases if isinstance(self, RunResult) else [self])
+            if isinstance(case, CaseResult)
+            for check in case.checks
+        ]
+        return pd.DataFrame(rows, columns=["case", "check", *columns])
+
+
+class CaseResult(_Printable):
+    id: str
+    verdict: Verdict
+    expect: Expectation = "pass"
+    source: str = ""
+    generator: str = ""
+    params: dict[str, Any] = {}
+    target: str | None = None
+    location: str | None = None
+    seed: int | None = None
+    alpha: float | None = None
+    draws: int = 0
+    reproducible: bool = True
+    findings: list[Note] = []
+    notes: list[Note] = []
+    reproduce: str | None = None
+    checks: list[CheckResult] = []
+    efficiency: Efficiency = Efficiency()
+    seconds: float | None = None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def ok(self) -> bool:
+        """Whether the case came out as expected."""
+        return self.verdict == self.expect or (self.verdict, self.expect) == ("warn", "pass")
+
+    def model_post_init(self, context: Any, /) -> None:
+        (self.model_extra or {}).pop("ok", None)  # stored for scripts, derived here
+
+    def __getitem__(self, name: str) -> CheckResult:
+        """The result of the check called `name`."""
+        return {check.name: check for check in self.checks}[name]
+
+    def __str__(self) -> str:
+        return _text.describe_case(self, with_checks=True)
+
+
+class RunResult(_Printable):
+    schema_version: int = SCHEMA_VERSION
+    name: str = ""
+    seed: int
+    alpha: float | None = None
+    interrupted: bool = False
+    started: str | None = None
+    seconds: float | None = None
+    versions: dict[str, str] = {}
+    notes: list[Note] = []
+    cases: list[CaseResult]
+
+    @property
+    def ok(self) -> bool:
+        """Whether the run finished and every case came out as expected."""
+        return not self.interrupted and all(case.ok for case in self.cases)
+
+    def tally(self) -> Counter[str]:
+        """Cases by verdict; controls that behaved count as `control`, others as `missed`."""
+        return Counter(
+            case.verdict if case.expect == "pass" else "control" if case.ok else "missed"
+            for case in self.cases
+        )
+
+    def conclusion(self) -> str:
+        """The outcome in one line."""
+        return _text.conclude(self)
+
+    def write(self, folder: str | Path, formats: "Sequence[str]" = ("md", "html")) -> list[Path]:
+        """Write results.json and the reports into `folder`; return their paths."""
+        from harness._output import write_all
+
+        return write_all(self, Path(folder), formats)
+
+    def __getitem__(self, case_id: str) -> CaseResult:
+        return {case.id: case for case in self.cases}[case_id]
+
+    def __str__(self) -> str:
+        return "\n".join([*map(_text.describe_case, self.cases), self.conclusion()])

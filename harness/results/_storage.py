@@ -1,0 +1,43 @@
+"""Reading and writing results.json."""
+
+import json
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from harness._errors import InputError, brief
+from harness._files import read_text, write_atomically
+from harness.results._model import SCHEMA_VERSION, RunResult
+
+_MOST_BYTES = 2**30
+
+
+def save(result: RunResult, path: Path) -> None:
+    write_atomically(path, result.model_dump_json(indent=1, exclude_none=True) + "\n")
+
+
+def load(path: str | Path) -> RunResult:
+    """The results in a results.json file, or in the folder that holds one."""
+    path = Path(path)
+    if path.is_dir():
+        path /= "results.json"
+    text = read_text(path, _MOST_BYTES)
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    version = data.get("schema_version") if isinstance(data, dict) else None
+    if version is None:
+        raise InputError(f"{path}: not a results file: it has no schema_version")
+    if version != SCHEMA_VERSION:
+        raise InputError(
+            f"{path}: schema_version is {brief(version)}, and this rng-harness reads "
+            f"{SCHEMA_VERSION}; upgrade rng-harness"
+        )
+    try:
+        return RunResult.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None

@@ -1,0 +1,1 @@
+"""Report formats. Importing the package registers them."""
