@@ -14,8 +14,8 @@ Shape = Annotated[float, Ge(1), Le(500)]
 def rejection(a: Shape, b: Shape) -> Sampler:
     """Beta by rejection from a uniform, with c the density at the mode.
 
-    It suits small shapes of at least 1, where the density is bounded. A value costs c
-    iterations of two uniforms and one comparison: c = 135/64 for a = 2, b = 4.
+    It suits small shapes of at least 1, where the density is bounded; `inversion.numerical` takes
+    any. A value costs c iterations of two uniforms and one comparison: c = 135/64 for a = 2, b = 4.
     """
     mode = (a - 1) / (a + b - 2) if a + b > 2 else 0.5
     peak = mode ** (a - 1) * (1 - mode) ** (b - 1)
@@ -24,7 +24,8 @@ def rejection(a: Shape, b: Shape) -> Sampler:
     def draw(rng: Uniforms) -> float:
         while True:
             y = rng.random()
-            if rng.random() * peak < y ** (a - 1) * (1 - y) ** (b - 1):
+            # 1 - U is never 0, which would accept any candidate however unlikely.
+            if 1.0 - rng.random() <= y ** (a - 1) * (1.0 - y) ** (b - 1) / peak:
                 return y
 
     cost = Cost(uniforms=2 * c, comparisons=c, iterations=c, uniforms_per_iteration=2)

@@ -1,0 +1,21 @@
+"""The continuous uniform law."""
+
+from harness import Cost, Sampler, Uniforms, register_generator
+
+from ._ranges import Location, width_between
+
+
+@register_generator("uniform")
+def uniform(low: Location = 0.0, high: Location = 1.0) -> Sampler:
+    """Uniform between `low` and `high`: low + (high - low) U.
+
+    It suits any interval, and is the usual proposal for rejection on a bounded support. Rounding
+    can give `high` itself. A value costs one uniform.
+    """
+    width = width_between(low, high)
+
+    def draw(rng: Uniforms) -> float:
+        return low + width * rng.random()
+
+    target = "uniform()" if (low, high) == (0, 1) else f"uniform(loc={low}, scale={width})"
+    return Sampler(draw, target, Cost(uniforms=1, comparisons=0))

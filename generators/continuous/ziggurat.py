@@ -1,0 +1,130 @@
+"""Marsaglia and Tsang's ziggurat: a falling density covered by stacked layers of equal area."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import erfc, exp, log, pi, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness import Cost, Sampler, Uniforms, register_generator
+
+from ._ranges import Location, Scale
+
+_LAYERS = 256
+# Where the tail must start for the top layer to end at the density's peak.
+_EXPONENTIAL_TAIL = 7.69711747013104972
+_NORMAL_TAIL = 3.6541528853610088
+
+
+@dataclass(frozen=True)
+class _Stack:
+    """Layer i spans 0 to widths[i], and heights[i] to heights[i + 1]. Layer 0 holds the tail."""
+
+    widths: NDArray[np.float64]
+    heights: NDArray[np.float64]
+    area: float
+
+    @classmethod
+    def under(
+        cls,
+        curve: Callable[[float], float],
+        inverse: Callable[[float], float],
+        tail_start: float,
+        tail_area: float,
+    ) -> "_Stack":
+        layer_area = tail_start * curve(tail_start) + tail_area
+        widths, heights = [layer_area / curve(tail_start), tail_start], [0.0, curve(tail_start)]
+        while len(widths) < _LAYERS:
+            heights.append(heights[-1] + layer_area / widths[-1])
+            widths.append(inverse(heights[-1]))
+        return cls(np.array([*widths, 0.0]), np.array([*heights, 1.0]), _LAYERS * layer_area)
+
+    def slow_shares(self) -> tuple[float, float]:
+        """The chances that a trial falls in the tail, and in a wedge beside the curve."""
+        overhang = (1 - self.widths[1:] / self.widths[:-1]) / _LAYERS
+        return float(overhang[0]), float(overhang[1:].sum())
+
+
+@register_generator("exponential.ziggurat")
+def exponential(rate: Scale = 1.0) -> Sampler:
+    """Exponential by the ziggurat method, the fastest here.
+
+    The top 8 bits of a uniform pick one of 256 layers of equal area and the rest a point along
+    it, which 97.8% of the time is under the density at any height. It suits any rate, on an
+    engine with bits to spare. A value costs 1.03 uniforms and rarely an exponential or logarithm.
+    """
+    start, mean = _EXPONENTIAL_TAIL, 1 / rate
+    stack = _Stack.under(lambda x: exp(-x), lambda y: -log(y), start, exp(-start))
+    widths, heights = stack.widths, stack.heights
+
+    def draw(rng: Uniforms) -> float:
+        while True:
+            scaled = _LAYERS * rng.random()
+            layer = int(scaled)
+            x: float = (scaled - layer) * widths[layer]
+            if x < widths[layer + 1]:
+                return x * mean
+            if layer == 0:  # the tail of an exponential is a shifted exponential
+                return (start - log(1.0 - rng.random())) * mean
+            if heights[layer] + rng.random() * (heights[layer + 1] - heights[layer]) < exp(-x):
+                return x * mean
+
+    c, (tail, wedge) = stack.area, stack.slow_shares()
+    cost = Cost(
+        uniforms=c * (1 + tail + wedge),
+        comparisons=c * (1 + tail + 2 * wedge),
+        logarithms=c * tail,
+        exponentials=c * wedge,
+        iterations=c,
+        uniforms_per_iteration=1 + tail + wedge,
+    )
+    return Sampler(draw, f"exponential(rate={rate})", cost, table_size=len(widths) + len(heights))
+
+
+def _normal_tail(rng: Uniforms) -> float:
+    """|Z| given that it is past the start of the tail, by rejection from an exponential."""
+    while True:
+        excess = -log(1.0 - rng.random()) / _NORMAL_TAIL
+        if excess * excess <= -2.0 * log(1.0 - rng.random()):
+            return _NORMAL_TAIL + excess
+
+
+@register_generator("normal.ziggurat")
+def normal(mean: Location = 0.0, sd: Scale = 1.0) -> Sampler:
+    """Normal by the ziggurat method, the fastest here.
+
+    The top 8 bits of a uniform pick one of 256 layers of equal area and the rest a point across
+    it, which 98.5% of the time is under the density at any height. It suits any mean and sd, on
+    an engine with bits to spare. A value costs 1.02 uniforms and rarely an exponential.
+    """
+    start, half_area = _NORMAL_TAIL, sqrt(pi / 2)
+    tail_area = half_area * erfc(start / sqrt(2))
+    stack = _Stack.under(lambda z: exp(-z * z / 2), lambda y: sqrt(-2 * log(y)), start, tail_area)
+    widths, heights = stack.widths, stack.heights
+
+    def draw(rng: Uniforms) -> float:
+        while True:
+            scaled = _LAYERS * rng.random()
+            layer = int(scaled)
+            z: float = (2.0 * (scaled - layer) - 1.0) * widths[layer]
+            if abs(z) < widths[layer + 1]:
+                return mean + sd * z
+            if layer == 0:
+                return mean + (sd if z > 0.0 else -sd) * _normal_tail(rng)
+            height = heights[layer] + rng.random() * (heights[layer + 1] - heights[layer])
+            if height < exp(-0.5 * z * z):
+                return mean + sd * z
+
+    c, (tail, wedge) = stack.area / half_area, stack.slow_shares()
+    tail_trials = tail * exp(-start * start / 2) / (start * tail_area)
+    cost = Cost(
+        uniforms=c * (1 + wedge + 2 * tail_trials),
+        comparisons=c * (1 + 2 * wedge + 2 * tail + tail_trials),
+        logarithms=c * 2 * tail_trials,
+        exponentials=c * wedge,
+        iterations=c,
+        uniforms_per_iteration=1 + wedge + 2 * tail_trials,
+    )
+    target = f"normal(mean={mean}, sd={sd})"
+    return Sampler(draw, target, cost, table_size=len(widths) + len(heights))
