@@ -1,0 +1,67 @@
+"""The one way in which table methods take `probabilities` and `values`."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+from math import fsum, ldexp
+
+from harness import ParameterError
+
+from .._domains import Probability
+from ._grid import drawable
+
+Probabilities = list[Probability]
+Values = list[float] | None
+
+MOST_VALUES = 100_000
+_SUM_TOLERANCE = 1e-9
+_WEIGHT_BITS = 120  # enough to hold every drawable probability exactly
+
+
+@dataclass(frozen=True)
+class Table:
+    """The values that can be drawn. Whole-number `weights` keep set-up free of rounding."""
+
+    values: list[float]
+    weights: list[int]
+    target: str
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def masses(self) -> list[float]:
+        total = sum(self.weights)
+        return [weight / total for weight in self.weights]
+
+    def cumulative(self) -> list[float]:
+        """The cdf at each value. The last is exactly 1."""
+        total = sum(self.weights)
+        return [partial / total for partial in accumulate(self.weights)]
+
+    def by_falling_probability(self) -> "Table":
+        order = sorted(range(len(self)), key=lambda i: -self.weights[i])
+        return Table([self.values[i] for i in order], [self.weights[i] for i in order], self.target)
+
+
+def read_table(probabilities: list[float], values: list[float] | None = None) -> Table:
+    """Check a table, and drop the values that have no probability."""
+    if not 1 <= len(probabilities) <= MOST_VALUES:
+        rule = f"must have from 1 to {MOST_VALUES:,} entries"
+        raise ParameterError("probabilities", rule, probabilities)
+    if abs((total := fsum(probabilities)) - 1) > _SUM_TOLERANCE:
+        rule = f"must sum to 1, not {total:.12g} (fractions such as 1/3 are allowed)"
+        raise ParameterError("probabilities", rule, probabilities)
+    masses = dict(zip(_read_values(values, len(probabilities)), probabilities, strict=True))
+    weights = {value: int(ldexp(p, _WEIGHT_BITS)) for value, p in masses.items() if drawable(p)}
+    return Table(list(weights), list(weights.values()), f"pmf({masses})")
+
+
+def _read_values(values: list[float] | None, count: int) -> list[float]:
+    if values is None:
+        return list(range(1, count + 1))
+    if len(values) != count:
+        raise ParameterError("values", f"must be as many as the {count} probabilities", values)
+    if max(map(abs, values)) >= 2**53:
+        raise ParameterError("values", "must be below 2^53 in size", values)
+    if len(set(values)) < count:
+        raise ParameterError("values", "must all differ", values)
+    return [int(value) for value in values] if all(v % 1 == 0 for v in values) else values
