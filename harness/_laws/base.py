@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from harness._errors import InputError, brief
 from harness._laws.precision import DOUBLE, Precision
+from harness._laws.quantiles import quantile
 from harness._values import Array, Floats, Ragged, Values
 
 if TYPE_CHECKING:
@@ -81,7 +82,8 @@ class ScalarLaw(Law):
     """A law of single numbers. Its functions take and return arrays of floats.
 
     A discrete law lives on `atoms` if it lists them, else on the whole numbers plus `offset`.
-    A table of `labels` lives on their positions 0, 1, 2, ...
+    A table of `labels` lives on their positions 0, 1, 2, ... A law that is partly continuous
+    is not `discrete`, and its density is infinite at its atoms.
     """
 
     discrete: bool
@@ -89,6 +91,8 @@ class ScalarLaw(Law):
     atoms: Floats | None = None
     offset = 0.0
     labels: list[Any] | None = None
+    _is_mixed = False  # continuous with atoms
+    _error = 0.0  # what the law itself knows of the absolute error of its cdf
 
     @abstractmethod
     def cdf(self, x: Floats) -> Floats:
@@ -102,9 +106,33 @@ class ScalarLaw(Law):
     def density(self, x: Floats) -> Floats:
         """The density, or for a discrete law the mass."""
 
-    @abstractmethod
     def ppf(self, p: Floats) -> Floats:
         """The least x with cdf(x) >= p."""
+        return quantile(self, p)
+
+    def function(self, kind: Literal["density", "cdf", "ppf"]) -> Callable[[float], float]:
+        """`density`, `cdf` or `ppf` as a plain function of one number, for a sampler to call.
+
+        It is compiled with the sampler, and what it compares and computes counts as the
+        sampler's cost. The ppf is finite and inside the support for every u in [0, 1); for a
+        discrete law it is the least x with cdf(x) > u, an integer if the law's values are.
+        """
+        from harness._laws.functions import scalar_function
+
+        return scalar_function(self, kind)
+
+    def _closed_form(self, kind: str) -> Callable[[float], float] | None:
+        """What `function` gives, if the law has something better than an approximation."""
+        return None
+
+    def _log_density(self, x: Floats) -> Floats:
+        """Finite, if the law can, even where the density underflows."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.density(x))
+
+    def _moments(self) -> tuple[float | None, float | None]:
+        """The mean and variance; None for one that does not exist or is not known."""
+        return None, None
 
     def _display(self, x: float) -> Any:
         """The outcome that the number `x` stands for."""

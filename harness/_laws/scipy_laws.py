@@ -12,6 +12,7 @@ from scipy import stats
 
 from harness._errors import InputError, brief
 from harness._laws.base import ScalarLaw
+from harness._laws.closed_forms import closed_form
 from harness._plugins.parameters import Parameter, bind
 from harness._values import Floats
 from harness.results._notes import plain
@@ -69,6 +70,16 @@ class ScipyLaw(ScalarLaw):
 
     def ppf(self, p: Floats) -> Floats:
         return np.maximum(self._at(self.family.ppf, p), self.support[0])
+
+    def _log_density(self, x: Floats) -> Floats:
+        return self._at(self.family.logpmf if self.discrete else self.family.logpdf, x)
+
+    def _closed_form(self, kind: str) -> Callable[[float], float] | None:
+        if self.family.name not in families() or type(self.family) is not type(
+            families()[self.family.name]
+        ):
+            return None
+        return closed_form(self.family.name, self.params, kind)
 
 
 @cache
