@@ -1,16 +1,28 @@
 """Laws of outcomes that are not single numbers."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
-from annotated_types import Ge, Le
+import numpy as np
+from annotated_types import Ge, Gt, Le, Len, Lt
 
 from harness._errors import InputError
 from harness._laws.base import Law, ScalarLaw
+from harness._laws.outcomes.estimate import Estimate
 from harness._laws.outcomes.independent import Identical, Independent
+from harness._laws.outcomes.items import Items
+from harness._laws.outcomes.normal import MultivariateNormal
+from harness._laws.outcomes.permutation import Permutation
+from harness._laws.outcomes.subset import Subset
 from harness._laws.outcomes.vector import MOST_COMPONENTS
 from harness._literals import Call
 from harness._plugins.parameters import convert_all, parameters_of
+
+_MOST_ITEMS = 100_000
+_MOST_NORMALS = 200
+
+Size = Annotated[int, Ge(1), Le(_MOST_ITEMS)]
+Listed = Annotated[list[Any], Len(1, _MOST_ITEMS)]
 
 
 def _iid(text: str, law: ScalarLaw, n: Annotated[int, Ge(1), Le(MOST_COMPONENTS)]) -> Law:
@@ -26,6 +38,35 @@ def _independent(call: Call) -> Law:
     return Independent([ScalarLaw._from_parameter(law) for law in laws], call.text)  # type: ignore[misc]
 
 
+def _permutation(text: str, n: Size | None = None, items: Listed | None = None) -> Law:
+    return Permutation(Items(n, items), text)
+
+
+def _subset(
+    text: str,
+    n: Annotated[int, Ge(1), Le(2**40)] | None = None,
+    r: Size | None = None,
+    items: Listed | None = None,
+) -> Law:
+    if r is None:
+        raise InputError("give the size of the subset, as in subset(n=10, r=3)")
+    return Subset(Items(n, items), r, text)
+
+
+def _multivariate_normal(
+    text: str,
+    mean: Annotated[list[float], Len(1, _MOST_NORMALS)] | None = None,
+    cov: Annotated[list[list[float]], Len(1, _MOST_NORMALS)] | None = None,
+) -> Law:
+    if mean is None and cov is None:
+        raise InputError("write it as multivariate_normal(mean=[0, 0], cov=[[1, 0.5], [0.5, 1]])")
+    return MultivariateNormal(mean, cov or np.eye(len(mean or ())).tolist(), text)
+
+
+def _estimate(text: str, truth: float, confidence: Annotated[float, Gt(0), Lt(1)] = 0.95) -> Law:
+    return Estimate(truth, confidence, text)
+
+
 def _by_signature(build: Callable[..., Law]) -> Callable[[Call], Law]:
     """A builder whose arguments are checked against the annotations of `build`."""
 
@@ -37,6 +78,10 @@ def _by_signature(build: Callable[..., Law]) -> Callable[[Call], Law]:
 
 
 BUILDERS: dict[str, Callable[[Call], Law]] = {
+    "permutation": _by_signature(_permutation),
+    "subset": _by_signature(_subset),
+    "multivariate_normal": _by_signature(_multivariate_normal),
+    "estimate": _by_signature(_estimate),
     "iid": _by_signature(_iid),
     "independent": _independent,
 }

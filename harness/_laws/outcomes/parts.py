@@ -15,6 +15,7 @@ from harness._values import Array, Floats, Ragged, Values
 from harness.results import Note, note
 
 MOST_LISTED = 1024  # outcomes that get a cell and a label each
+MOST_RANKS = 2**44  # outcomes that get a number each, well within the reach of a float
 # The checks for a secondary view: of categories, and of ordered numbers.
 COUNTS = frozenset({"chi_square"})
 FIT = frozenset({"chi_square", "ks"})
