@@ -82,7 +82,7 @@ def free_names(node: Node) -> set[str]:
 def read(text: str) -> Node:
     if len(text) > MOST_CHARACTERS:
         raise InputError(
-            f"a formula may have {MOST_CHARACTERS:,} characters, and {brief(text)} has {len(text):,}"
+            f"a formula may have {MOST_CHARACTERS:,} characters; {brief(text)} has {len(text):,}"
         )
     try:
         tree = parse_tree(_plain_spelling(text))

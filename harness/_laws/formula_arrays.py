@@ -31,9 +31,7 @@ _IN_NUMPY: dict[str, Callable[..., Any]] = {
     "min": np.minimum,
     "max": np.maximum,
 }
-_IN_SCIPY = {"lgamma": "gammaln"} | {
-    name: name for name in ("gamma", "erf", "erfc", "beta", "digamma")
-}
+_IN_SCIPY = {"lgamma": "gammaln"} | {name: name for name in ("gamma", "erf", "erfc", "beta")}
 _TINY = float(np.finfo(float).tiny)
 
 

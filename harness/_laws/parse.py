@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from harness._errors import InputError, brief, unknown
-from harness._laws import outcomes, scipy_laws, textbook
+from harness._laws import formula_laws, mixture, outcomes, scipy_laws, textbook, truncation
 from harness._laws.base import Law
+from harness._laws.random_variables import RandomVariableLaw
 from harness._laws.table import TableLaw
 from harness._literals import Call, parse_literal
 from harness._plugins.parameters import convert_all, parameters_of
@@ -16,7 +17,7 @@ def law(target: Any) -> Law:
     """The law that `target` stands for.
 
     It may be text such as `"poisson(mu=3)"`, a dict of values and their probabilities, or a
-    frozen scipy.stats distribution.
+    scipy.stats distribution: `scipy.stats.poisson(3)` or `scipy.stats.Normal(mu=1, sigma=2)`.
     """
     try:
         if isinstance(target, Law):
@@ -52,6 +53,8 @@ def _item(value: Any) -> Any:
 
 
 def _from_scipy(target: Any) -> Law:
+    if hasattr(target, "iccdf"):
+        return RandomVariableLaw(target)
     family = getattr(target, "dist", target)
     if not hasattr(family, "shapes"):
         raise InputError(
@@ -66,13 +69,22 @@ def _from_scipy(target: Any) -> Law:
 
 
 def _pmf(call: Call) -> Law:
-    if len(call.args) != 1 or call.kwargs or not isinstance(call.args[0], dict):
-        raise InputError("write the table as pmf({1: 0.2, 2: 0.8})")
+    if not call.args or not isinstance(call.args[0], dict):
+        return formula_laws.from_call(call)
+    if len(call.args) != 1 or call.kwargs:
+        raise InputError("write the table as pmf({1: 0.2, 2: 0.8}), with nothing after it")
     return TableLaw(call.args[0], call.text)
 
 
 # The laws that are not scipy's. Each builder takes the call as written.
-_BUILDERS: dict[str, Callable[[Call], Law]] = {"pmf": _pmf, **outcomes.BUILDERS}
+_BUILDERS: dict[str, Callable[[Call], Law]] = {
+    "pmf": _pmf,
+    "pdf": formula_laws.from_call,
+    "cdf": formula_laws.from_call,
+    "mixture": mixture.from_call,
+    "truncate": truncation.from_call,
+    **outcomes.BUILDERS,
+}
 
 
 def _from_call(call: Call) -> Law:
@@ -94,10 +106,15 @@ def _from_call(call: Call) -> Law:
             return scipy_laws.ScipyLaw(families[family], params, call.text)
         return scipy_laws.from_family(families[name], call.args, call.kwargs, call.text)
     except InputError as error:
-        raise InputError(f"{brief(call.text)[1:-1]}: {error}") from None
+        raise InputError(f"{_shortened(call.text)}: {error}") from None
     except OverflowError:
-        raise InputError(f"{brief(call.text)[1:-1]}: a number is too large") from None
+        raise InputError(f"{_shortened(call.text)}: a number is too large") from None
 
 
 def _is_scipys_erlang(name: str, call: Call) -> bool:
     return name == "erlang" and bool(call.kwargs.keys() & {"a", "loc", "scale"})
+
+
+def _shortened(text: str) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text[:200])
+    return printable if len(text) <= 80 else printable[:77] + "..."

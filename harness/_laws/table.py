@@ -12,7 +12,7 @@ from harness._laws.precision import DOUBLE, Precision
 from harness._values import Array, Floats, Values
 from harness.results import note
 
-_SUM_TOLERANCE = 1e-9
+SUM_TOLERANCE = 1e-9
 
 
 class TableLaw(ScalarLaw):
@@ -46,6 +46,16 @@ class TableLaw(ScalarLaw):
 
     def ppf(self, p: Floats) -> Floats:
         return self.atoms.take(np.searchsorted(self._below[1:], p), mode="clip")
+
+    def _moments(self) -> tuple[float | None, float | None]:
+        if self.labels is not None or np.abs(self.atoms).max() > 1e150:
+            return None, None
+        mean = float(self.masses @ self.atoms)
+        return mean, float(self.masses @ (self.atoms - mean) ** 2)
+
+    def table(self) -> dict[Any, float]:
+        """The possible values, or labels, and their probabilities."""
+        return dict(zip(self.labels or self.atoms.tolist(), self.masses.tolist(), strict=True))
 
     def _admit(self, values: Values, precision: Precision = DOUBLE) -> Array:
         reason = note("The law gives it no probability.")
@@ -86,7 +96,7 @@ def _validate(table: Mapping[Any, Any]) -> None:
                 f"the probability of {brief(value)} must be between 0 and 1, got {brief(mass)}"
             )
     total = math.fsum(table.values())
-    if abs(total - 1) > _SUM_TOLERANCE:
+    if abs(total - 1) > SUM_TOLERANCE:
         raise InputError(
             f"the probabilities sum to {total:.12g}, not 1; fractions such as 1/3 are allowed"
         )
