@@ -1,5 +1,6 @@
 """Linear congruential engines."""
 
+from dataclasses import replace
 from math import gcd
 from typing import Annotated, Any
 
@@ -8,7 +9,7 @@ from annotated_types import Ge, Le
 
 from harness import Engine, register_generator
 
-from .._domains import Count, Seed
+from .._domains import Count, Seed, Seed32
 
 
 @register_generator("lcg")
@@ -62,3 +63,14 @@ def randu(seed: Annotated[int, Ge(1), Le(2**31 - 1)] | None = None, entropy: int
     A step costs one multiplication.
     """
     return lcg(a=65539, c=0, m=2**31, seed=seed, entropy=entropy)
+
+
+@register_generator("drand48")
+def drand48(seed: Seed32 = None, entropy: int = 0) -> Engine:
+    """POSIX drand48: x becomes (25214903917 x + 11) mod 2^48, seeded as `srand48` does.
+
+    The period is 2^48, but bit k of the state repeats every 2^(k + 1) steps, so it suits only
+    modest simulations that use the high bits. A step costs one multiplication.
+    """
+    seed = entropy % 2**32 if seed is None else seed
+    return replace(lcg(a=0x5DEECE66D, c=11, m=2**48, seed=seed << 16 | 0x330E), seed=seed)

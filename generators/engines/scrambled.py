@@ -1,0 +1,56 @@
+"""Engines that scramble a simple 64-bit sequence."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Ge, Lt
+
+from harness import Engine, register_generator
+
+from .._domains import Seed64
+from ._seeding import GOLDEN_GAMMA, MIXERS
+
+_PCG_MULTIPLIER = 6364136223846793005
+
+
+@register_generator("splitmix64")
+def splitmix64(seed: Seed64 = None, entropy: int = 0) -> Engine:
+    """SplitMix64: a counter that moves by an odd constant, mixed by shifts and multiplications.
+
+    The seed is the state. The period is 2^64, with no word repeated within it. It suits seeding
+    other engines, and most simulations. A step costs two multiplications.
+    """
+    seed = entropy % 2**64 if seed is None else seed
+    gamma, first, second = (np.uint64(constant) for constant in (GOLDEN_GAMMA, *MIXERS))
+
+    def step(state: Any) -> Any:
+        state[0] += gamma
+        z = state[0]
+        z = (z ^ z >> 30) * first
+        z = (z ^ z >> 27) * second
+        return z ^ z >> 31
+
+    return Engine(modulus=2**64, state=np.array([seed], np.uint64), step=step, seed=seed)
+
+
+@register_generator("pcg32")
+def pcg32(
+    seed: Seed64 = None, stream: Annotated[int, Ge(0), Lt(2**63)] = 54, entropy: int = 0
+) -> Engine:
+    """O'Neill's PCG32 (XSH-RR): a 64-bit congruential state, permuted into 32-bit words.
+
+    It is seeded as the reference `pcg32_srandom(seed, stream)` is. Each stream has period 2^64,
+    and suits most simulations. A step costs one multiplication and one rotation.
+    """
+    seed = entropy % 2**64 if seed is None else seed
+    odd = 2 * stream + 1
+    start = ((odd + seed) * _PCG_MULTIPLIER + odd) % 2**64
+    multiplier, increment, low_32 = np.uint64(_PCG_MULTIPLIER), np.uint64(odd), np.uint64(2**32 - 1)
+
+    def step(state: Any) -> Any:
+        x = state[0]
+        state[0] = x * multiplier + increment
+        folded = (x ^ x >> 18) >> 27 & low_32
+        return (folded << 32 | folded) >> (x >> 59) & low_32  # doubling it makes a shift rotate
+
+    return Engine(modulus=2**32, state=np.array([start], np.uint64), step=step, seed=seed)
