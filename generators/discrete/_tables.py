@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from math import fsum, ldexp
 
-from harness import ParameterError
+from harness import Law, ParameterError, law
 
 from .._domains import Probability
 from ._grid import drawable
@@ -13,6 +13,7 @@ Probabilities = list[Probability]
 Values = list[float] | None
 
 MOST_VALUES = 100_000
+_MOST_WRITTEN_OUT = 1000  # the text of a law has a limit, and is slow to read
 _SUM_TOLERANCE = 1e-9
 _WEIGHT_BITS = 120  # enough to hold every drawable probability exactly
 
@@ -23,7 +24,7 @@ class Table:
 
     values: list[float]
     weights: list[int]
-    target: str
+    target: str | Law
 
     def __len__(self) -> int:
         return len(self.values)
@@ -52,7 +53,8 @@ def read_table(probabilities: list[float], values: list[float] | None = None) ->
         raise ParameterError("probabilities", rule, probabilities)
     masses = dict(zip(_read_values(values, len(probabilities)), probabilities, strict=True))
     weights = {value: int(ldexp(p, _WEIGHT_BITS)) for value, p in masses.items() if drawable(p)}
-    return Table(list(weights), list(weights.values()), f"pmf({masses})")
+    target = f"pmf({masses})" if len(masses) <= _MOST_WRITTEN_OUT else law(masses)
+    return Table(list(weights), list(weights.values()), target)
 
 
 def _read_values(values: list[float] | None, count: int) -> list[float]:

@@ -1,0 +1,126 @@
+"""Inversion of a law on the whole numbers whose masses follow a recurrence.
+
+Set-up walks the recurrence once from the mode and scales the masses to sum to 1, so that it
+needs no factorial and nothing underflows. A draw keeps only a few numbers from that walk.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf, pi, sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness import Cost, Sampler, Uniforms
+
+from ._grid import HALF_STEP
+
+_SMALLEST_MASS = 1e-305  # a little above the smallest float of full precision
+_SMALLEST_UPPER_MASS = 1e-30
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """A law from `low` to `high` with one peak, near `mode`. `ratio(k)` is p(k + 1) / p(k)."""
+
+    target: str
+    ratio: Callable[[Any], Any]
+    mode: int
+    low: int = 0
+    high: float = inf
+
+
+class _Masses:
+    """The masses that matter. No uniform leads below `first` or above `last`."""
+
+    def __init__(self, law: Recurrence) -> None:
+        below = _walk(lambda j: 1 / law.ratio(law.mode - 1 - j), law.mode - law.low, _SMALLEST_MASS)
+        above = _walk(lambda j: law.ratio(law.mode + j), law.high - law.mode, _SMALLEST_UPPER_MASS)
+        masses = np.concatenate([below[::-1], [1.0], above])
+        self._masses = masses / masses.sum()
+        self.lowest = law.mode - len(below)
+        self.values = np.arange(self.lowest, self.lowest + len(masses))
+        self.first = self.lowest + _in_tail(self._masses)
+        self.last = int(self.values[-1]) - _in_tail(self._masses[::-1])
+
+    def at(self, k: int) -> float:
+        return float(self._masses[k - self.lowest])
+
+    def up_to(self, k: int) -> float:
+        return float(self._masses[: k + 1 - self.lowest].sum())
+
+    def mean_of(self, terms: NDArray[Any]) -> float:
+        return float((self._masses * terms).sum())
+
+
+def _walk(factor: Callable[[Any], Any], most: float, smallest: float) -> NDArray[np.float64]:
+    """The running products of factor(0), factor(1), ..., while they are at least `smallest`."""
+    length = 256
+    while True:
+        with np.errstate(under="ignore", over="ignore", divide="ignore"):
+            products = np.cumprod(factor(np.arange(min(length, most), dtype=np.float64)))
+        if length >= most or products[-1] < smallest:
+            return np.asarray(products[products >= smallest], dtype=np.float64)
+        length *= 2
+
+
+def _in_tail(masses: NDArray[np.float64]) -> int:
+    return int(np.searchsorted(np.cumsum(masses), HALF_STEP))
+
+
+def search_up(law: Recurrence) -> Sampler:
+    """Search from the least value or, if its mass underflows, from the first within reach."""
+    masses, ratio = _Masses(law), law.ratio
+    start = law.low if masses.lowest == law.low else masses.first
+    start_mass, last = masses.at(start), masses.last
+    # Half a step down, so that u = 0 passes over values that are far less likely than it is.
+    start_cumulative = masses.up_to(start) - HALF_STEP
+
+    def draw(rng: Uniforms) -> int:
+        u = rng.random()
+        k, mass, cumulative = start, start_mass, start_cumulative
+        while u >= cumulative and k < last:  # rounding may leave the masses short of 1
+            mass *= ratio(k)
+            cumulative += mass
+            k += 1
+        return k
+
+    comparisons = 1 + masses.mean_of(masses.values - start)
+    return Sampler(draw, law.target, Cost(uniforms=1, comparisons=comparisons))
+
+
+def search_outward(law: Recurrence) -> Sampler:
+    """Search from the mode, down or up as U is below its cdf or not."""
+    masses, ratio, mode = _Masses(law), law.ratio, law.mode
+    first, last = masses.first, masses.last
+    mode_mass, mode_cumulative = masses.at(mode), masses.up_to(mode)
+
+    def draw(rng: Uniforms) -> int:
+        u = rng.random()
+        k, mass, cumulative = mode, mode_mass, mode_cumulative
+        if u < cumulative:
+            while u < cumulative - mass and k > first:
+                cumulative -= mass
+                k -= 1
+                mass /= ratio(k)
+            return k
+        while k < last:
+            mass *= ratio(k)
+            cumulative += mass
+            k += 1
+            if u < cumulative:
+                break
+        return k
+
+    # One comparison for each value visited; going down, one more has chosen the direction.
+    steps = 1 + masses.mean_of(abs(masses.values - mode))
+    variance = masses.mean_of((masses.values - masses.mean_of(masses.values)) ** 2)
+    cost = Cost(
+        uniforms=1,
+        comparisons=steps + mode_cumulative,
+        search_steps=1 + sqrt(2 / pi * variance),
+        comparisons_outside_search=mode_cumulative,
+        approximate=("search_steps",),
+    )
+    return Sampler(draw, law.target, cost)
