@@ -85,6 +85,8 @@ class Check(ABC):
     # `views`: once for each scalar view of the law. `sequence`: once, on the first view.
     # `source`: once, on no sample at all, because the check runs the source's code itself.
     _scope: ClassVar[Literal["views", "sequence", "source"]] = "views"
+    # What the check is about: the `order` of the values, their `fit` to the law, or neither.
+    _subject: ClassVar[Literal["fit", "order", "other"]] = "other"
 
     def __init__(self, context: Context) -> None:
         self.context = context

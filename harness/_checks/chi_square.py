@@ -9,12 +9,12 @@ from annotated_types import Ge, Le, Len
 from harness._checks.base import Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
 from harness._checks.multinomial import LEAST_EXPECTED, pearson
-from harness._checks.regions import bounds, describe_count
+from harness._checks.regions import describe_worst
 from harness._checks.tally import Tally
 from harness._errors import InputError
 from harness._laws.cells import Cells, cells_at, pool
 from harness._values import Floats, Integers
-from harness.results import Note, note
+from harness.results import note
 
 _MOST_CELLS = 1024
 _MOST_OWN_CELLS = 4096
@@ -91,7 +91,7 @@ class ChiSquare(Tally):
                 )
             )
         else:
-            outcome.findings.append(self._worst_cell(edges, observed, expected))
+            outcome.findings.append(describe_worst(self.context.law, edges, observed, expected))
         return outcome
 
     def _equally_likely(self, count: int) -> Cells:
@@ -113,13 +113,6 @@ class ChiSquare(Tally):
             exact = self._equally_likely(wanted)
             return exact, _count(exact, sample), pool(exact.probabilities, least * (1 - 1e-4))
         return self.cells, self.counts, self.cells.group(max(wanted, 1), least)
-
-    def _worst_cell(self, edges: Floats, observed: Integers, expected: Floats) -> Note:
-        worst = int(scipy.special.kl_div(observed, expected).argmax())
-        low, high = bounds(edges, worst, worst + 1)
-        return describe_count(
-            self.context.law, low, high, int(observed[worst]), float(expected[worst]), self.n
-        )
 
 
 def _count(cells: Cells, values: Floats) -> Integers:

@@ -13,6 +13,7 @@ _NAMES = {
     "roots": note("square roots"),
     "powers": note("powers"),
     "trigonometric": note("trigonometric calls"),
+    "search_steps": note("search steps"),
     "iterations": note("iterations"),
 }
 

@@ -42,7 +42,14 @@ class KolmogorovSmirnov(Tally):
             outcome.notes.append(note("The law is discrete, so the p-value is conservative."))
         worst = int(np.abs(found - expected).argmax())
         outcome.statistic = float(abs(found[worst] - expected[worst]))
-        outcome.p_value = p_value(outcome.statistic, self.n)
+        error = getattr(self.cells, "error", 0.0)  # of the target's own cdf
+        outcome.p_value = p_value(max(0.0, outcome.statistic - error), self.n)
+        if error * math.sqrt(self.n) > 0.01:
+            outcome.notes.append(
+                note(
+                    "It allows for an error of {error:short} in the target's own cdf.", error=error
+                )
+            )
         outcome.critical_value = critical_value(self.context.level, self.n)
         outcome.findings.append(
             note(
@@ -66,11 +73,8 @@ class KolmogorovSmirnov(Tally):
                 places = np.searchsorted(law.atoms, values)
                 earlier = np.where(places > 0, law.atoms[places - 1], earlier)
             before = law.cdf(earlier)
-        elif not precision.is_double:
-            rounded = [law.cdf(end) for end in precision.interval(values)]
-            # Rounding that cannot matter is left out, so the figure is the one found by hand.
-            if (rounded[1] - rounded[0]).max() * math.sqrt(self.n) > 1e-3:
-                before, after = rounded
+        elif self.is_visibly_rounded(values):
+            before, after = map(law.cdf, precision.interval(values))
         found = np.concatenate([first[1:], [self.n], first]) / self.n
         return np.concatenate([values, earlier]), found, np.concatenate([after, before])
 

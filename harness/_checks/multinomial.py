@@ -72,13 +72,6 @@ def _sparse_p(observed: Array, expected: Floats, statistic: float) -> float:
     return min(simulated, math.exp(df - half + df * math.log(half / df)))
 
 
-def binomial_tails(count: Array, n: int, probability: Floats) -> Floats:
-    """Exact two-sided p-values of counts out of `n`."""
-    binom = scipy.stats.binom
-    smaller = np.minimum(binom.cdf(count, n, probability), binom.sf(count - 1, n, probability))
-    return np.asarray(np.minimum(1.0, 2 * smaller))
-
-
 def normal_p(z: float) -> float:
     """Two-sided."""
     return math.erfc(abs(z) / math.sqrt(2))

@@ -19,6 +19,7 @@ class Period(Check):
     """
 
     _scope = "sequence"
+    _subject = "order"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -1,10 +1,11 @@
 """Saying in words how often a region of the law was hit."""
 
 import numpy as np
+import scipy
 
 from harness._laws.base import ScalarLaw
-from harness._values import Floats
-from harness.results import Note, note
+from harness._values import Floats, Integers
+from harness.results import Note, format_value, note
 
 
 def describe_count(
@@ -57,6 +58,23 @@ def describe_count(
     )
 
 
+def describe_worst(law: ScalarLaw, edges: Floats, observed: Integers, expected: Floats) -> Note:
+    """The cell of a table whose count is the least likely."""
+    worst = int(scipy.special.kl_div(observed, expected).argmax())
+    low, high = bounds(edges, worst, worst + 1)
+    return describe_count(law, low, high, observed[worst], expected[worst], int(observed.sum()))
+
+
+def name_region(law: ScalarLaw, low: float, high: float) -> str:
+    """(low, high] as a value, or as an interval."""
+    first, last = _ends(law, low, high)
+    if first == last:
+        return format_value(law._display(first))
+    if law.labels is not None:
+        return "/".join(map(str, law.labels[int(first) : int(last) + 1][:5]))
+    return f"[{format_value(first)}, {format_value(last)}]"
+
+
 def bounds(edges: Floats, first_cell: int, next_cell: int) -> tuple[float, float]:
     """The (low, high] covered by the cells from `first_cell` up to, not including, `next_cell`."""
     padded = np.concatenate([[-np.inf], edges, [np.inf]])
@@ -64,7 +82,9 @@ def bounds(edges: Floats, first_cell: int, next_cell: int) -> tuple[float, float
 
 
 def _ends(law: ScalarLaw, low: float, high: float) -> tuple[float, float]:
-    """The least and greatest possible values in (low, high]."""
+    """The least and greatest possible values in (low, high], or the one value low = high."""
+    if low == high:
+        return low, high
     if law.atoms is not None:
         inside = law.atoms[(low < law.atoms) & (law.atoms <= high)]
         return (float(inside[0]), float(inside[-1])) if len(inside) else (low, high)

@@ -48,6 +48,8 @@ class Runs(Check):
     worse, and the p-value is that part's, times the number of parts.
     """
 
+    _subject = "order"
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         cells = context._cells

@@ -14,6 +14,8 @@ MOST_KEPT = 2**17
 class Tally(Check):
     """Counts in the law's fine cells, and the values themselves while they are few."""
 
+    _subject = "fit"
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.cells = context._cells
@@ -32,6 +34,14 @@ class Tally(Check):
     def _keep(self, values: list[Floats], count: int) -> None:
         self.n += count
         self._kept = self._kept + values if self.n <= MOST_KEPT else []
+
+    def is_visibly_rounded(self, values: Floats) -> bool:
+        """Rounding that cannot matter is left out, so that figures are those found by hand."""
+        precision = self.context._precision
+        if precision.is_double:
+            return False
+        low, high = map(self.context.law.cdf, precision.interval(values))
+        return bool((high - low).max() * self.n**0.5 > 1e-3)
 
     def sample(self) -> Floats | None:
         """Every value, if there are few enough to have been kept."""

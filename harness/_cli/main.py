@@ -75,6 +75,10 @@ def check(
         str | None,
         Option(metavar="LAW", help="Such as 'poisson(mu=10)'. Default: as declared, or uniform()."),
     ] = None,
+    versus: Annotated[
+        str | None,
+        Option(metavar="SOURCE", help="Compare with another source: 'numpy:poisson(lam=3)'."),
+    ] = None,
     out: options.Out = None,
     format: options.Formats = None,
     draws: options.Draws = None,
@@ -88,11 +92,16 @@ def check(
 ) -> None:
     """Test one source. Files are written only with --out or --format."""
     from harness._cli.running import execute
+    from harness._literals import literal_or_text
     from harness._plan.cases import plan_one
 
     folder = case.pop("folder")
     overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict)
-    plan = plan_one(case | {"target": target}, overrides, folder=folder)
+    plan = plan_one(
+        case | {"target": target, "versus": versus and literal_or_text(versus)},
+        overrides,
+        folder=folder,
+    )
     out = out or (None if format is None else Path("rng-results"))
     execute(plan, jobs, out, options.split_formats(format), in_detail=True)
 
@@ -152,6 +161,34 @@ def list_(
     from harness._cli.listing import print_listing
 
     print_listing(name)
+
+
+@app.command()
+def calibrate(
+    sizes: Annotated[str, Option(metavar="N,N", help="Sample sizes.")] = "10,100,1000,1e4,1e5,1e6",
+    samples: Annotated[
+        int, Option(min=1, help="Samples of each law at each size; fewer at sizes past 1e4.")
+    ] = 400,
+    law: Annotated[
+        list[str] | None, Option(metavar="LAW", help="A scalar law; repeatable. Default: ten.")
+    ] = None,
+    checks: options.Checks = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Measure each check's false-alarm rate on correct samples, as Markdown tables."""
+    from harness._cli.calibration import print_calibration
+
+    print_calibration(sizes, samples, law, checks, seed, jobs)
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to write them.")]) -> None:
+    """Write a starter suite, generator and CI workflow."""
+    from harness._cli.running import announce
+    from harness._cli.starter import write_starter
+
+    announce(write_starter(folder))
 
 
 @app.command()

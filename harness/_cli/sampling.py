@@ -42,7 +42,8 @@ def _output_to_ourselves() -> Iterator[BinaryIO]:
 
 
 def _chunks(plan: CasePlan, raw: str | None, integers: bool) -> Iterator[bytes]:
-    with opened(plan) as (source, law):
+    with opened(plan) as case:
+        source, law = case.source, case.law
         if integers and not isinstance(source, EngineSource):
             raise InputError(
                 f"--integers needs a registered engine, and {plan.source.name} is none"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness._counting.tracked import ESCAPES, KINDS, UNIFORMS, Tracked, totals
+from harness._counting.tracked import COMPARISONS, ESCAPES, KINDS, UNIFORMS, Tracked, totals
 from harness._counting.watching import watching
 from harness._plugins.declarations import Cost
 from harness._sources.base import Draw
@@ -104,6 +104,9 @@ def count(draw: Draw, cost: Cost, seed: np.random.SeedSequence, growth: int = 1)
     if not sizes.any():
         return {}
     means = {kind: Mean.of(counts[:, index], sizes) for index, kind in enumerate(kinds)}
+    if cost.search_steps is not None and "comparisons" in means:
+        steps = counts[:, COMPARISONS] - cost.comparisons_outside_search
+        means["search_steps"] = Mean.of(steps, sizes)
     if cost.uniforms_per_iteration:
         trials = (counts[:, UNIFORMS] - cost.uniforms_outside_loop) / cost.uniforms_per_iteration
         means["iterations"] = Mean.of(trials, np.ones(len(trials)))
@@ -112,7 +115,7 @@ def count(draw: Draw, cost: Cost, seed: np.random.SeedSequence, growth: int = 1)
 
 def beside_theory(means: dict[str, Mean], cost: Cost) -> list[Measure]:
     measures = []
-    for name in (*KINDS, "iterations"):
+    for name in (*KINDS, "search_steps", "iterations"):
         measure = Measure(
             name=name, theory=getattr(cost, name), approximate=name in cost.approximate
         )

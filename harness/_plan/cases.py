@@ -6,16 +6,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from harness._errors import InputError
+from harness._checks.two_sample import TESTS
+from harness._errors import InputError, unknown
 from harness._literals import literal_or_text, parse_tree
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, default_id, fresh_seed
 from harness._plan.problems import validate
-from harness._plan.schema import Case, Overrides, Sampling
+from harness._plan.schema import Case, Overrides, Sampling, Source
 from harness._plugins.parameters import bind
 from harness._plugins.registry import registry
 from harness._sources.options import SourceOptions
 from harness._sources.resolve import kind_of
 from harness._sources.spec import SourceSpec
+
+_TO_ESTIMATE = "__to_estimate__"  # stands for `?` while a target is a syntax tree
 
 
 def plan_case(
@@ -32,13 +35,14 @@ def plan_case(
         id=case.id or default_id(source),
         source=source,
         target=_with_parameters(case.target, source.params),
+        versus=None if case.versus is None else source_of(case.versus, folder),
         expect=case.expect or "pass",
         **settings,
         **decided,
     )
 
 
-def source_of(case: Case, folder: Path, instance: Any = None) -> SourceSpec:
+def source_of(case: Source, folder: Path, instance: Any = None) -> SourceSpec:
     return SourceSpec(
         name=(case.generator or "").strip() or (case.command or [""])[0],
         args=tuple(case.args or ()),
@@ -61,11 +65,24 @@ def check_names(plan: CasePlan) -> None:
             bind(registry.generators.get(source.name).parameters, source.args, source.params)
         except InputError as error:
             raise InputError(f"{source.name}: {error}", error.key) from None
+    if plan.versus is not None:
+        _check_comparison(plan)
+        return
     for name, options in (plan.checks or {}).items():
         try:
             registry.checks.get(name).read_options(options)
         except InputError as error:
             raise InputError(str(error), key="checks") from None
+
+
+def _check_comparison(plan: CasePlan) -> None:
+    if plan.target is not None:
+        raise InputError("a case has a target or a versus, not both", key="versus")
+    for name, options in (plan.checks or {}).items():
+        if name not in TESTS:
+            raise InputError(unknown("two-sample check", name, TESTS), key="checks")
+        if options:
+            raise InputError(f"the two-sample {name} takes no options", key="checks")
 
 
 def plan_one(
@@ -93,7 +110,7 @@ def _with_parameters(target: Any, params: Mapping[str, Any]) -> Any:
     }
     target = re.sub(r"\{(\w+)\}", lambda match: str(values.get(match[1], match[0])), target)
     try:
-        tree = parse_tree(target)
+        tree = parse_tree(re.sub(r"=\s*\?", f"={_TO_ESTIMATE}", target))
     except InputError:  # reported, with its line, when the law is read
         return target
     called = {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
@@ -105,4 +122,4 @@ def _with_parameters(target: Any, params: Mapping[str, Any]) -> Any:
     for node in names:
         text = str(values[node.id])
         node.id = f"({text})" if text.startswith("-") else text
-    return ast.unparse(tree) if names else target
+    return ast.unparse(tree).replace(_TO_ESTIMATE, "?") if names else target

@@ -25,6 +25,7 @@ class CasePlan:
     seed: int
     alpha: float = DEFAULT_ALPHA
     target: Any = None
+    versus: SourceSpec | None = None
     checks: dict[str, dict[str, Any]] | None = None
     draws: int | None = None
     effort: Effort = "standard"

@@ -49,5 +49,6 @@ def _model_at(model: Any, path: Sequence[str | int]) -> Any:
     for step in path:
         if isinstance(step, str):
             model = model.model_fields[step].annotation
-            model = (typing.get_args(model) or [model])[0]
+            while inner := typing.get_args(model):
+                model = inner[0]
     return model

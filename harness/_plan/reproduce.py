@@ -23,6 +23,7 @@ def reproduce(plan: CasePlan, target: str | None) -> str:
         "engine": source.engine,
         **source.options.model_dump(exclude_defaults=True),
         "target": target if plan.target is not None else None,
+        "versus": plan.versus and _versus(plan.versus),
         "checks": plan.checks and ",".join(map(_check_call, plan.checks, plan.checks.values())),
         "draws": plan.draws,
         "effort": plan.effort if plan.effort != "standard" else None,
@@ -50,6 +51,18 @@ def _source_words(source: SourceSpec) -> list[str]:
     if source.name == "-" or not is_path:
         return [source.name]
     return [f"./{in_folder}" if str(in_folder).startswith("-") else str(in_folder)]
+
+
+def _versus(source: SourceSpec) -> dict[str, Any]:
+    keys = {
+        "generator": None if source.command else _source_words(source)[0],
+        "command": source.command and list(source.command),
+        "args": list(source.args),
+        "params": source.params,
+        "engine": source.engine,
+    }
+    given = {key: value for key, value in keys.items() if value}
+    return given | source.options.model_dump(exclude_defaults=True)
 
 
 def _typed(value: Any) -> str:

@@ -107,8 +107,8 @@ class Overrides(Sampling, Budget):
     pass
 
 
-class Defaults(SourceOptions, Sampling):
-    """What every case has unless it says otherwise. `params` are merged key by key."""
+class Source(SourceOptions):
+    """What yields the values."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -126,6 +126,25 @@ class Defaults(SourceOptions, Sampling):
         default=None, description="Keyword arguments of the generator."
     )
     engine: Any = Field(default=None, description="The uniform engine that a sampler runs on.")
+
+
+def _versus(value: Any) -> Any:
+    """`name(a=1)` is short for `{generator: name, params: {a: 1}}`."""
+    if not isinstance(value, str):
+        return value
+    name, bracket, rest = value.strip().partition("(")
+    if not bracket or not rest.endswith(")"):
+        return {"generator": value}
+    call = parse_literal(f"f({rest}")
+    return {"generator": name, "args": list(call.args), "params": call.kwargs}
+
+
+class Defaults(Source, Sampling):
+    """What every case has unless it says otherwise. `params` are merged key by key."""
+
+    versus: (
+        Annotated[Source, BeforeValidator(_versus, json_schema_input_type=Source | str)] | None
+    ) = Field(default=None, description="Another source to compare with, in place of a target.")
     target: Any = Field(
         default=None, description="The law. It may use the names of the parameters."
     )

@@ -29,6 +29,9 @@ class Cost:
     with the uniforms that a trial takes and those that a draw takes outside the loop: measured
     iterations follow from the uniforms counted.
 
+    Likewise a search may give `search_steps`, the values that it visits, with the mean
+    comparisons that it makes besides one for each.
+
     `approximate` names figures that are only asymptotic. They are shown but not tested.
     """
 
@@ -42,6 +45,8 @@ class Cost:
     iterations: float | None = None
     uniforms_per_iteration: float | None = None
     uniforms_outside_loop: float = 0.0
+    search_steps: float | None = None
+    comparisons_outside_search: float = 0.0
     approximate: tuple[str, ...] = ()
 
 

@@ -17,6 +17,7 @@ def blank_result(plan: CasePlan, target: str | None = None) -> CaseResult:
         generator=plain(plan.source.name),
         params=plain(plan.source.params),
         target=plain(target),
+        versus=plain(plan.versus and plan.versus.describe()),
         location=plain(plan.places.get("")),
         seed=plan.seed,
         alpha=plan.alpha,

@@ -3,21 +3,42 @@
 import hashlib
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 
-from harness._errors import GeneratorError
-from harness._laws.base import Impossible, Law
+from harness._diagnosis.summary import diagnose
+from harness._errors import GeneratorError, InputError
+from harness._fitting.bootstrap import MOST_VALUES
+from harness._fitting.family import Family, has_unknowns
+from harness._fitting.fit import DEFAULT_DRAWS, Replay, fit
+from harness._laws.base import Impossible, Law, ScalarLaw
 from harness._laws.parse import law as parse_law
 from harness._plan.plan import CasePlan
-from harness._runner import efficiency
+from harness._runner import assurance, efficiency
 from harness._runner.blank import blank_result
-from harness._runner.examination import CheckError, Examination, chosen_checks
+from harness._runner.comparison import compare
+from harness._runner.examination import CheckError, Examination
+from harness._runner.law_key import law_key
 from harness._runner.reading import Reader, blaming_the_generator
-from harness._sources.base import Source
+from harness._sources.base import Source, child_seed
 from harness._sources.resolve import open_source
-from harness.results import CaseResult, CheckResult, Note, Verdict, note
+from harness._sources.spec import SourceSpec
+from harness.results import CaseResult, CheckResult, Verdict, note
+from harness.results._notes import plain
+
+_VERSUS_STREAM = 2**32 + 2
+
+
+@dataclass(frozen=True)
+class Opened:
+    """With a `family`, `law` is only an example of it. With `versus`, it is not used."""
+
+    source: Source
+    law: Law
+    family: Family | None
+    versus: Source | None
 
 
 def seed_of(plan: CasePlan) -> np.random.SeedSequence:
@@ -27,12 +48,24 @@ def seed_of(plan: CasePlan) -> np.random.SeedSequence:
 
 
 @contextmanager
-def opened(plan: CasePlan) -> Iterator[tuple[Source, Law]]:
-    given = None if plan.target is None else parse_law(plan.target)
-    with blaming_the_generator():
-        source = open_source(plan.source, seed_of(plan))
-    with closing(source):
-        yield source, given or parse_law(source.declared_target or "uniform()")
+def opened(plan: CasePlan) -> Iterator[Opened]:
+    family = Family(plan.target) if has_unknowns(plan.target) else None
+    given = family.example if family else None if plan.target is None else parse_law(plan.target)
+    with ExitStack() as stack:
+
+        def open_(spec: SourceSpec, seed: np.random.SeedSequence) -> Source:
+            with blaming_the_generator():
+                return stack.enter_context(closing(open_source(spec, seed)))
+
+        source, versus = open_(plan.source, seed_of(plan)), None
+        try:
+            if plan.versus is not None:
+                versus = open_(plan.versus, child_seed(seed_of(plan), _VERSUS_STREAM))
+        except InputError as error:
+            raise InputError(str(error), key="versus") from None
+        yield Opened(
+            source, given or parse_law(source.declared_target or "uniform()"), family, versus
+        )
 
 
 def rehearse(plan: CasePlan) -> CaseResult | None:
@@ -49,13 +82,17 @@ def run_case(plan: CasePlan) -> CaseResult:
     began = time.perf_counter()
     result = blank_result(plan)
     try:
-        with opened(plan) as (source, law):
-            result = blank_result(plan, law.text)
+        with opened(plan) as case:
+            is_plain = case.family is None and case.versus is None
+            result = blank_result(plan, case.law.text if is_plain else None)
+            result.law_key = law_key(case.law) if is_plain else None
             try:
-                _examine(plan, source, law, result)
+                _examine(plan, case, result)
             finally:
-                result.notes = [*source.notes, *law._remarks(), *result.notes]
-                result.reproducible = source.reproducible
+                sources = [case.source] if case.versus is None else [case.source, case.versus]
+                result.notes += [item for source in sources for item in source.notes]
+                result.notes += case.law._remarks() if is_plain else []
+                result.reproducible = all(source.reproducible for source in sources)
     except (GeneratorError, CheckError) as error:
         _erred(result, error)
     result.seconds = time.perf_counter() - began
@@ -71,29 +108,38 @@ def _erred(result: CaseResult, error: Exception) -> CaseResult:
     return result
 
 
-def _examine(plan: CasePlan, source: Source, law: Law, result: CaseResult) -> None:
+def _started(source: Source, law: Law | None) -> Reader:
     with blaming_the_generator():
         source.start(law)
-    reader = Reader(source, law)
-    examination = Examination(plan, law, reader, seed_of(plan))
+    return Reader(source, law)
+
+
+def _examine(plan: CasePlan, case: Opened, result: CaseResult) -> None:
+    law = None if case.versus else case.law
+    reader = checked = _started(case.source, law)
+    examination = None
     try:
-        result.checks = examination.run()
+        if case.versus is not None:
+            result.checks, result.draws = compare(plan, (reader, _started(case.versus, None)))
+        else:
+            law, bootstrap = case.law, None
+            if case.family is not None:
+                values = reader.numbers(
+                    plan.draws or (MOST_VALUES + 1 if case.source.finite else DEFAULT_DRAWS)
+                )
+                law, bootstrap = fit(case.family, values, case.source)
+                checked = Reader(Replay(values, case.source), law)
+            examination = Examination(plan, law, checked, seed_of(plan), bootstrap)
+            result.checks = examination.run()
+            result.draws = examination.n
     except Impossible as error:
-        result.checks = _stopped_by(error, plan)
-    result.draws = min(examination.n, reader.total)
-    if plan.draws and result.draws < plan.draws and not source.redrawable:
+        result.checks, result.draws = _stopped_by(error, plan), reader.total
+    if plan.draws and result.draws < plan.draws and not case.source.redrawable:
+        facts = {"wanted": plan.draws, "n": result.draws}
         result.notes.append(
-            note(
-                "{wanted:count} values were asked for, and {n:count} read.",
-                wanted=plan.draws,
-                n=result.draws,
-            )
+            note("{wanted:count} values were asked for, and {n:count} read.", **facts)
         )
-    if plan.strict:
-        for check in result.checks:
-            check.verdict = "fail" if check.verdict == "warn" else check.verdict
-    result.verdict = _verdict(result.checks)
-    result.findings = _findings(result)
+    _conclude(plan, result, law, checked, examination)
     result.efficiency = efficiency.measure(reader, result.checks, seed_of(plan))
 
 
@@ -104,31 +150,42 @@ def _stopped_by(error: Impossible, plan: CasePlan) -> list[CheckResult]:
         where = note(
             "{place} holds {value:exact}, which the law cannot give.", place=error.place, **facts
         )
-    support = CheckResult.model_validate(
-        {"name": "support", "verdict": "fail", "n": error.index + 1, **where.facts}
-        | {"findings": [where, error.reason]}
-    )
+    support = {"name": "support", "verdict": "fail", "n": error.index + 1, **plain(facts)}
     reason = note("Not run, because the sample holds an impossible value.")
-    return [support] + [
-        CheckResult(name=entry.name, verdict="skip", notes=[reason])
-        for entry, _ in chosen_checks(plan)
+    return [
+        CheckResult.model_validate(support | {"findings": [where, error.reason]}),
+        *(CheckResult(name=name, verdict="skip", notes=[reason]) for name in plan.checks or ()),
     ]
 
 
-def _verdict(checks: list[CheckResult]) -> Verdict:
-    verdicts = {check.verdict for check in checks}
+def _conclude(
+    plan: CasePlan,
+    result: CaseResult,
+    law: Law | None,
+    reader: Reader,
+    examination: Examination | None,
+) -> None:
+    for check in result.checks:
+        check.verdict = "fail" if plan.strict and check.verdict == "warn" else check.verdict
     in_order: tuple[Verdict, ...] = ("fail", "warn", "pass")
-    return next((verdict for verdict in in_order if verdict in verdicts), "inconclusive")
-
-
-def _findings(result: CaseResult) -> list[Note]:
+    verdicts = {check.verdict for check in result.checks}
+    result.verdict = next((verdict for verdict in in_order if verdict in verdicts), "inconclusive")
     if result.verdict == "inconclusive":
         reasons = {item.text: item for check in result.checks for item in check.notes}
-        return [note("No check could run."), *reasons.values()]
-    findings = []
-    # A cycle explains every other failure, so it goes first.
-    for check in sorted(result.checks, key=lambda check: check.name != "period"):
-        if check.findings and check.view is not None:
-            findings.append(note("Looking at {view}:", view=check.view))
-        findings += check.findings
-    return findings
+        result.findings = [note("No check could run."), *reasons.values()]
+    elif result.verdict != "pass":
+        result.findings = diagnose(result.checks, law, reader.kept(), reader.source.precision)
+    if result.verdict in ("pass", "warn"):
+        bound = examination.largest_cdf_error() if examination else None
+        assurance.qualify(result, bound, isinstance(law, ScalarLaw))
+    levels = [check.level for check in result.checks if check.level]
+    if plan.alpha >= 1e-3 and len(levels) > 1:
+        result.notes.append(
+            note(
+                "Each of the {tests} tests is at level {each:short}, so that together they keep "
+                "to alpha = {alpha:short}. Run one alone to test at alpha itself.",
+                tests=len(levels),
+                each=levels[0],
+                alpha=plan.alpha,
+            )
+        )

@@ -7,29 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from harness._checks.base import Check, CheckEntry, Context, NotApplicable
+from harness._checks.base import Check, CheckEntry, Context, NotApplicable, Outcome
 from harness._checks.block import Block
 from harness._errors import HarnessError
+from harness._fitting import bootstrap as fitted
+from harness._fitting.bootstrap import Bootstrap
 from harness._laws.base import Law
 from harness._laws.cells import Cells, cell_count, fine_cells
 from harness._laws.precision import DOUBLE
 from harness._plan.plan import DRAWS, CasePlan
 from harness._plan.schema import MOST_DRAWS
 from harness._plugins.registry import registry
+from harness._runner import assurance
 from harness._runner.reading import Reader
 from harness._runner.stages import Trial, summarise, thresholds
 from harness._sources.base import child_seed, entropy_of
-from harness._values import Values
-from harness.results import CheckResult, note
+from harness._values import Integers, Values
+from harness.results import CheckResult, Note, note
 
 _CHECKS_STREAM = 2**32  # apart from the seeds of the source's blocks
+_CDF_ERROR_SDS = 0.01
 
 
 class CheckError(HarnessError):
     """A check raised. It is no fault of the generator's."""
 
 
-def chosen_checks(plan: CasePlan) -> list[tuple[CheckEntry, dict[str, Any]]]:
+def _chosen_checks(plan: CasePlan) -> list[tuple[CheckEntry, dict[str, Any]]]:
     if plan.checks is None:
         return [(e, {}) for e in registry.checks.all().values() if e.runs_by_default(plan.effort)]
     entries = [registry.checks.get(name) for name in plan.checks]
@@ -38,8 +42,16 @@ def chosen_checks(plan: CasePlan) -> list[tuple[CheckEntry, dict[str, Any]]]:
 
 class Examination:
     def __init__(
-        self, plan: CasePlan, law: Law, reader: Reader, seed: np.random.SeedSequence
+        self,
+        plan: CasePlan,
+        law: Law,
+        reader: Reader,
+        seed: np.random.SeedSequence,
+        bootstrap: Bootstrap | None = None,
     ) -> None:
+        self._checks = {entry.name: (entry, options) for entry, options in _chosen_checks(plan)}
+        self._bootstrap = bootstrap
+        self._first_counts: Integers | None = None
         self._plan, self._reader, self._source = plan, reader, reader.source
         self._seed = child_seed(seed, _CHECKS_STREAM)
         # Data gives the same statistics whatever the seed.
@@ -60,7 +72,7 @@ class Examination:
         if not first:
             return [
                 CheckResult(name=entry.name, verdict="skip", notes=[note("There are no values.")])
-                for entry, _ in chosen_checks(self._plan)
+                for entry, _ in self._checks.values()
             ]
         self._share_budget()
         self._stage(0, self._undecided(), itertools.chain(first, blocks), 1)
@@ -68,28 +80,57 @@ class Examination:
         for stage in itertools.count(1):
             if not (suspects := self._undecided()):
                 break
-            growth = max(trial.growth for trial in suspects)
+            # Once one check is beyond doubt, larger samples would only delay the verdict.
+            growth = min(trial.growth for trial in suspects)
             self._stage(stage, suspects, self._reader.blocks(self.n * growth), growth)
         return [summarise(trials, [view.name for view in self.views]) for trials in self.trials]
+
+    def largest_cdf_error(self) -> float | None:
+        tested_fit = any(
+            self._checks[trials[0].name][0].kind._subject == "fit" and trials[0].outcomes
+            for trials in self.trials
+        )
+        if self._first_counts is None or not tested_fit:
+            return None
+        return assurance.largest_cdf_error(
+            self._cells_of(0), self._first_counts, self.views[0].law.discrete
+        )
+
+    def _obstacle(self, entry: CheckEntry, view: int) -> Note | None:
+        """Why this check cannot judge this source against this law, if it cannot."""
+        allowed = self.views[view].checks
+        if entry.kind._scope == "views" and allowed is not None and entry.name not in allowed:
+            return note("It does not apply to this kind of law.")
+        if entry.kind._subject == "order" and not self._source.ordered:
+            return note("The values come in no order.")
+        if entry.kind._subject == "fit" and self._bootstrap and entry.name not in fitted.CHECKS:
+            return note("It does not allow for estimated parameters.")
+        error = getattr(self._cells_of(view), "error", 0.0)
+        # KS subtracts the error from its statistic, so it still sees a gross fault.
+        if (
+            entry.kind._subject == "fit"
+            and entry.name != "ks"
+            and error * min(self.n, 10**9) ** 0.5 > _CDF_ERROR_SDS
+        ):
+            return note(
+                "The target's own cdf is accurate only to {error:short}, which is not enough for "
+                "this many values.",
+                error=error,
+            )
+        return None
 
     def _undecided(self) -> list[Trial]:
         return [trial for trials in self.trials for trial in trials if trial.verdict is None]
 
     def _share_budget(self) -> None:
         """Equal shares for the checks that apply, and within each for its views."""
-        for entry, options in chosen_checks(self._plan):
-            views = [0]
-            if entry.kind._scope == "views":
-                views = [
-                    i
-                    for i, v in enumerate(self.views)
-                    if v.checks is None or entry.name in v.checks
-                ]
-            trials = [Trial(entry, options, view, self._plan.alpha, []) for view in views or [0]]
-            if not views:
-                trials[0].skip(note("It does not apply to this kind of law."))
+        for entry, _ in self._checks.values():
+            views = range(len(self.views) if entry.kind._scope == "views" else 1)
+            trials = [Trial(entry.name, view, self._plan.alpha, []) for view in views]
             for trial in trials:
-                if trial.verdict is None:
+                if obstacle := self._obstacle(entry, trial.view):
+                    trial.skip(obstacle)
+                else:
                     self._begin(trial, 0, 1)
             self.trials.append(trials)
         applicable = [[t for t in trials if t.verdict is None] for trials in self.trials]
@@ -124,7 +165,8 @@ class Examination:
             _growth=growth,
         )
         with _guarding(trial):
-            return trial.entry.kind(context, **trial.options)
+            entry, options = self._checks[trial.name]
+            return entry.kind(context, **options)
         return None
 
     def _stage(
@@ -141,6 +183,9 @@ class Examination:
                     continue
                 block = Block(values, seen[view], self._cells_of(view), salts[view])
                 seen[view] += len(block)
+                if stage == view == 0:
+                    before = 0 if self._first_counts is None else self._first_counts
+                    self._first_counts = before + block._counts
                 for trial, check in sampling:
                     if trial.view == view and trial.verdict is None:
                         with _guarding(trial):
@@ -150,7 +195,14 @@ class Examination:
                 trial.skip(note("There are no values."))
             if trial.verdict is None:
                 with _guarding(trial):
-                    trial.record(check.finish(), seen.get(trial.view, 0))
+                    trial.record(self._finish(trial, check), seen.get(trial.view, 0))
+
+    def _finish(self, trial: Trial, check: Check) -> Outcome:
+        outcome = check.finish()
+        if self._bootstrap is None or trial.name not in fitted.CHECKS:
+            return outcome
+        own_edges = bool(self._checks[trial.name][1].get("edges"))
+        return self._bootstrap.correct(trial.name, outcome, trial.level, own_edges)
 
 
 @contextmanager
@@ -163,5 +215,5 @@ def _guarding(trial: Trial) -> Any:
         raise
     except Exception as error:
         raise CheckError(
-            f"the check {trial.entry.name} raised {type(error).__name__}: {error}"
+            f"the check {trial.name} raised {type(error).__name__}: {error}"
         ) from error

@@ -3,19 +3,20 @@
 import sys
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from harness._errors import GeneratorError, HarnessError
-from harness._laws.base import Impossible, Law
+from harness._errors import GeneratorError, HarnessError, InputError
+from harness._laws.base import Impossible, Law, as_numbers
 from harness._sources.base import BLOCK, Source
-from harness._values import Values
+from harness._values import Array, Floats, Ragged, Values, flatten
 
 _HARNESS = str(Path(__file__).parent.parent)
 _FEWEST_ROWS = 16
+_MOST_KEPT = 10**6
 _MOST_TIMINGS = 1000
 _FEWEST_TIMINGS = 7
 _MOST_EXTRA_SECONDS = 0.2
@@ -42,31 +43,61 @@ def blaming_the_generator() -> Iterator[None]:
         raise GeneratorError(message) from error
 
 
+def _single_numbers(values: Values) -> Array:
+    if isinstance(values, Ragged) or values.ndim != 1 or values.dtype.kind in "US":
+        raise InputError("estimation and comparison need a source of single numbers")
+    return as_numbers(values)
+
+
 class Reader:
-    def __init__(self, source: Source, law: Law) -> None:
+    def __init__(self, source: Source, law: Law | None) -> None:
         self.source, self._law = source, law
         self.total = 0
-        self.rows = max(_FEWEST_ROWS, BLOCK // law.width)
+        self.rows = max(_FEWEST_ROWS, BLOCK // (law.width if law else 1))
         self._ns_per_value: list[float] = []
+        self._kept: list[Array] = []
 
     def blocks(self, n: int) -> Iterator[Values]:
         """The next `n` outcomes, admitted by the law; fewer if the data ends."""
+        law = self._law
+        return self._blocks(
+            n, lambda values: law._admit(values, self.source.precision) if law else values
+        )
+
+    def numbers(self, n: int) -> Floats:
+        """The next `n` values in one array, whatever their law."""
+        return np.concatenate([np.empty(0), *map(flatten, self._blocks(n, _single_numbers))])
+
+    def kept(self) -> Floats:
+        """The first values, if they are numbers, for the diagnosis. Impossible ones included."""
+        values = np.concatenate([np.empty(0), *self._kept])
+        return values.compress(np.isfinite(values))
+
+    def _blocks(self, n: int, admit: Callable[[Values], Values]) -> Iterator[Values]:
         while n > 0:
             wanted = min(n, self.rows)
             values = self._timed_read(wanted)
-            if len(values):
-                try:
-                    admitted = self._law._admit(values, self.source.precision)
-                except Impossible as error:
-                    error.place = self.source.place_of(error.index)
-                    error.index += self.total
-                    self.total += len(values)
-                    raise
-                self.total += len(values)
-                yield admitted
-            if len(values) < wanted:
+            if not len(values):
                 return
-            n -= wanted
+            before, self.total = self.total, self.total + len(values)
+            try:
+                admitted = admit(values)
+            except Impossible as error:
+                error.place = self.source.place_of(error.index)
+                error.index += before
+                if getattr(self._law, "labels", None) is None:
+                    self._keep(values, before)
+                raise
+            self._keep(admitted, before)
+            yield admitted
+            n = n - wanted if len(values) == wanted else 0
+
+    def _keep(self, values: Values, before: int) -> None:
+        is_plain = (
+            isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf"
+        )
+        if is_plain and before < _MOST_KEPT:
+            self._kept.append(flatten(values)[: _MOST_KEPT - before])
 
     def _timed_read(self, count: int) -> Values:
         began = time.perf_counter_ns()

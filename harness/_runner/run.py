@@ -8,9 +8,7 @@ from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
 
-import loky
-
-from harness._errors import InputError, brief
+from harness._errors import InputError
 from harness._plan.plan import CasePlan, Plan
 from harness._plan.problems import all_of
 from harness._plugins.registry import registry
@@ -28,10 +26,8 @@ class Run:
     """`result()` is meaningful after an interruption too, so finished cases are never lost."""
 
     def __init__(self, plan: Plan, jobs: int | None = None) -> None:
-        if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
-            raise InputError(f"jobs must be a whole number, at least 1, got {brief(jobs)}")
         self._plan = plan
-        self._jobs = jobs or loky.cpu_count()
+        self._workers = LocalWorkers(jobs)
         self._finished: dict[int, CaseResult] = {}
         self._started, self._began = datetime.now(UTC), time.perf_counter()
         # Input that proved unusable only part-way, such as a bad line deep in a file.
@@ -48,7 +44,7 @@ class Run:
                 if index not in self._finished
             ]
 
-        with closing(LocalWorkers(self._jobs)) as workers:
+        with closing(self._workers) as workers:
             if len(cases) > 1:
                 for task, outcome in workers.run(remaining(tasks.rehearse)):
                     if outcome is not None:

@@ -7,7 +7,7 @@ the product of their thresholds. That product is the check's level.
 import math
 from dataclasses import dataclass, field
 
-from harness._checks.base import CheckEntry, Outcome
+from harness._checks.base import Outcome
 from harness.results import CheckResult, Note, Stage, note
 from harness.results._notes import plain
 
@@ -33,8 +33,7 @@ def thresholds(level: float, redrawable: bool, views: int = 1) -> list[float]:
 class Trial:
     """One check on one view of the law, through its stages."""
 
-    entry: CheckEntry
-    options: dict[str, object]
+    name: str
     view: int
     level: float
     thresholds: list[float]
@@ -69,7 +68,7 @@ class Trial:
 
 def summarise(trials: list[Trial], view_names: list[Note | None]) -> CheckResult:
     """One result for a check, from the view on which it did worst."""
-    name = trials[0].entry.name
+    name = trials[0].name
     ran = [trial for trial in trials if trial.outcomes]
     if not ran:
         return CheckResult(

@@ -11,7 +11,7 @@ from typing import Any
 
 import loky
 
-from harness._errors import HarnessError
+from harness._errors import HarnessError, InputError, brief
 from harness._runner import tasks
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -72,8 +72,10 @@ class _Slot:
 class LocalWorkers:
     """Runs tasks on this machine. Another executor needs only `run` and `close`."""
 
-    def __init__(self, count: int) -> None:
-        self._count = count
+    def __init__(self, jobs: int | None = None) -> None:
+        if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+            raise InputError(f"jobs must be a whole number, at least 1, got {brief(jobs)}")
+        self._count = jobs or loky.cpu_count()
         self._slots: list[_Slot] = []
 
     def run(self, work: Iterable[Task]) -> Iterator[tuple[Task, Any]]:

@@ -43,6 +43,7 @@ class Source(ABC):
     # Whether to read to the end when no number of draws is asked for.
     finite = False
     reproducible = True
+    ordered = True  # false for a frequency table
     # These two are looked at after the first read.
     precision: Precision = DOUBLE
     resolution = 2.0**-53  # the smallest probability that the underlying uniforms can express

@@ -114,10 +114,13 @@ class CaseResult(_Printable):
     generator: str = ""
     params: dict[str, Any] = {}
     target: str | None = None
+    law_key: str | None = None
+    versus: str | None = None
     location: str | None = None
     seed: int | None = None
     alpha: float | None = None
     draws: int = 0
+    max_cdf_error: float | None = None
     reproducible: bool = True
     findings: list[Note] = []
     notes: list[Note] = []

@@ -31,6 +31,8 @@ def describe_case(case: "CaseResult", with_checks: bool = False) -> str:
     title = f"{case.verdict.upper()}  {case.id}  {_shorten(case.source)}"
     if case.target:
         title += f" against {_shorten(case.target)}"
+    if case.versus:
+        title += f" versus {_shorten(case.versus)}"
     if case.expect != "pass":
         title += "  (as expected)" if case.ok else f"  (UNEXPECTED: expect is {case.expect})"
     body: list[str] = []

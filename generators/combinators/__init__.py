@@ -1,0 +1,1 @@
+"""Methods that build a sampler from laws, formulas and other samplers."""

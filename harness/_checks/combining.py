@@ -1,0 +1,48 @@
+"""Several statistics as one outcome, and p-values for sums of bounded scores."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from harness._checks.base import NotApplicable, Outcome
+from harness._checks.multinomial import normal_p
+from harness.results import Note, Part
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A part of a check, and how to word it should it be the worst."""
+
+    name: Note
+    statistic: float
+    p_value: float
+    explain: Callable[[], Note]
+    df: int | None = None
+
+
+def worst_of(findings: list[Finding], if_none: Note) -> Outcome:
+    """The part with the least p-value, which is multiplied by their number (Bonferroni)."""
+    if not findings:
+        raise NotApplicable(if_none)
+    worst = min(findings, key=lambda finding: finding.p_value)
+    return Outcome(
+        statistic=worst.statistic,
+        p_value=min(1.0, len(findings) * worst.p_value),
+        df=worst.df,
+        parts=[
+            Part(name=f.name, statistic=f.statistic, p_value=f.p_value, df=f.df) for f in findings
+        ],
+        findings=[worst.explain()],
+    )
+
+
+def bounded_sum_p(z: float, jump: float) -> float:
+    """Two-sided p-value of a standardised sum in which one term adds at most `jump`.
+
+    The sum is treated as the most skewed that it could be, a Poisson count of such jumps
+    (Bennett's exponent). For small jumps this is the normal law.
+    """
+    x = max(abs(z) - jump / 2, 0.0) * jump
+    if x < 1e-6:
+        return normal_p(max(abs(z) - jump / 2, 0.0))
+    return normal_p(math.sqrt(2 * ((1 + x) * math.log1p(x) - x)) / jump)

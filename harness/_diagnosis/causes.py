@@ -1,0 +1,180 @@
+"""The usual causes of a wrong law. One is offered only if the sample fits it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness._diagnosis.parameters import refitted, with_a_slip
+from harness._diagnosis.sample import Cdf, Sample
+from harness._laws.base import ScalarLaw
+from harness._values import Floats
+from harness.results import Note, note
+
+_FITS = 0.002
+_MISFITS = 1e-4
+_FEWEST_VALUES = 20
+_MOST_OFFERED = 2
+_SHARES = np.linspace(0.02, 0.98, 49)
+_FACTORS = {
+    1 / math.log(2): note("look for log2 in place of the natural logarithm"),
+    1 / math.log(10): note("look for log10 in place of the natural logarithm"),
+    -1.0: note("look for a missing minus sign"),
+    **dict.fromkeys((2.0, 0.5), note("look for a factor of 2")),
+    **dict.fromkeys((math.sqrt(2), math.sqrt(0.5)), note("look for a factor of 2 under a root")),
+}
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`sample` is what is left to fit, if the cause sets some values aside."""
+
+    cause: Note
+    cdf: Cdf
+    sample: Sample | None = None
+
+
+def find_causes(law: ScalarLaw, sample: Sample) -> list[Note]:
+    # If the target fits these values too, then so does everything near it.
+    if sample.n < _FEWEST_VALUES or sample.p_value(law.cdf) > _MISFITS:
+        return []
+    # Simplest first: a cause with a number fitted to the sample can imitate one without.
+    for candidates in (
+        _slips(law, sample),
+        _values_and_tails(law, sample),
+        _fitted(law, sample),
+        _refitted(law, sample),
+    ):
+        scored = [((item.sample or sample).p_value(item.cdf), item.cause) for item in candidates]
+        fitting = sorted(
+            (pair for pair in scored if pair[0] > _FITS), key=lambda pair: -round(pair[0], 9)
+        )
+        if fitting:
+            return [cause for _, cause in fitting[:_MOST_OFFERED]]
+    return []
+
+
+def _moved(law: ScalarLaw, scale: float, shift: float) -> Cdf:
+    function = law.cdf if scale > 0 else law.sf
+    return lambda x: function((x - shift) / scale)
+
+
+def _slips(law: ScalarLaw, sample: Sample) -> Iterator[Candidate]:
+    if law.labels is not None:
+        return
+    for shift in (1, -1):
+        cause = note(
+            "The sample fits {law} shifted by {shift}: look for an off-by-one.",
+            law=law.text,
+            shift=f"{shift:+}",
+        )
+        yield Candidate(cause, _moved(law, 1, shift))
+    yield from itertools.starmap(Candidate, with_a_slip(law))
+    for factor, hint in _FACTORS.items():
+        if factor == -1 or not law.discrete:
+            cause = note(
+                "The sample fits {law} scaled by {factor}: {hint}.",
+                law=law.text,
+                factor=float(f"{factor:.4g}"),
+                hint=hint,
+            )
+            yield Candidate(cause, _moved(law, factor, 0))
+
+
+def _values_and_tails(law: ScalarLaw, sample: Sample) -> Iterator[Candidate]:
+    low, high = sample.sorted[:1], sample.sorted[-1:]
+    under, over = law.cdf(sample.just_below(low))[0], law.sf(sample.just_above(high))[0]
+    cut_low, cut_high = under * sample.n > 10, over * sample.n > 10
+    if (cut_low or cut_high) and under + over < 0.5:
+        under, over = under * cut_low, over * cut_high
+        facts = {"law": law.text, "low": law._display(low[0]), "high": law._display(high[0])}
+        cut = note(
+            "The sample fits {law} with both tails cut, below {low} and above {high}.", **facts
+        )
+        if not cut_low:
+            cut = note("The sample fits {law} with its tail cut above {high}.", **facts)
+        elif not cut_high:
+            cut = note("The sample fits {law} with its tail cut below {low}.", **facts)
+        # The extremes of a sample lie a little inside the cut that bounds them.
+        room = 0 if law.discrete else 1 / sample.n
+        start, size = under - room * cut_low, 1 - under - over + room * (cut_low + cut_high)
+        yield Candidate(cut, lambda x: np.clip((law.cdf(x) - start) / size, 0, 1))
+        floor, ceiling = low[0] if cut_low else -np.inf, high[0] if cut_high else np.inf
+        cause = note("The sample fits {law} clamped to the range from {low} to {high}.", **facts)
+        if law.discrete or sample.counts[[0, -1]].max() > 5:
+            yield Candidate(cause, _clamped(law, floor, ceiling))
+    if len(missing := missing_values(law, sample)):
+        shown = [law._display(value) for value in missing[:10]]
+        cause = note(
+            "The sample fits {law} without {values}: look for a missing value.",
+            law=law.text,
+            values=shown,
+        )
+        yield Candidate(cause, _excluding(law, missing))
+    extra = _most_in_excess(law, sample)
+    if (rest := sample.without(extra)) is not None and sample.n - rest.n > 5:
+        cause = note(
+            "Apart from the value {value}, which makes up {share:percent} of it, the sample fits "
+            "{law}: look for an extra value.",
+            value=law._display(extra[0]),
+            share=1 - rest.n / sample.n,
+            law=law.text,
+        )
+        if len(rest.distinct) > 2:  # two values or fewer would fit almost anything
+            yield Candidate(cause, _excluding(law, extra) if law.discrete else law.cdf, rest)
+
+
+def missing_values(law: ScalarLaw, sample: Sample) -> Floats:
+    """The values of a discrete law that should have appeared, and did not."""
+    if not law.discrete:
+        return np.empty(0)
+    likely = np.unique(law.ppf(np.linspace(0, 1, 1003)[1:-1])) if law.atoms is None else law.atoms
+    absent = likely[~np.isin(likely, sample.distinct) & np.isfinite(likely)]
+    return absent[law.density(absent) * sample.n > 20]
+
+
+def _most_in_excess(law: ScalarLaw, sample: Sample) -> Floats:
+    commonest = np.argsort(-sample.counts, kind="stable")[:1000]
+    values, counts = sample.distinct[commonest], sample.counts[commonest]
+    expected = law.density(values) * sample.n if law.discrete else np.zeros(len(values))
+    return values[[((counts - expected) / np.sqrt(expected + 1)).argmax()]]
+
+
+def _excluding(law: ScalarLaw, values: Floats) -> Cdf:
+    removed = np.concatenate([[0.0], np.cumsum(law.density(values))])
+    return lambda x: (law.cdf(x) - removed[np.searchsorted(values, x, "right")]) / (1 - removed[-1])
+
+
+def _clamped(law: ScalarLaw, floor: float, ceiling: float) -> Cdf:
+    def cdf(x: Floats) -> Floats:
+        # For a continuous law the point just below the ceiling may round onto it.
+        past = x > ceiling if not law.discrete else x >= ceiling
+        return np.where(x < floor, 0.0, np.where(past, 1.0, law.cdf(x)))
+
+    return cdf
+
+
+def _fitted(law: ScalarLaw, sample: Sample) -> Iterator[Candidate]:
+    if law.labels is not None:
+        return
+    found, expected = sample.quantiles(_SHARES), law.ppf(_SHARES)
+    if not np.isfinite(expected).all() or np.ptp(expected) == 0:
+        return
+    shift = float(np.median(found - expected) if law.discrete else np.mean(found - expected))
+    yield Candidate(
+        note("The sample fits {law} shifted by {shift}.", law=law.text, shift=f"{shift:+.4g}"),
+        _moved(law, 1, shift),
+    )
+    if law.discrete:
+        return
+    if scale := float(found @ expected / (expected @ expected)):
+        cause = note(
+            "The sample fits {law} scaled by {factor}.", law=law.text, factor=float(f"{scale:.4g}")
+        )
+        yield Candidate(cause, _moved(law, scale, 0))
+
+
+def _refitted(law: ScalarLaw, sample: Sample) -> Iterator[Candidate]:
+    yield from itertools.starmap(Candidate, refitted(law, sample))

@@ -1,0 +1,98 @@
+"""The same law with a parameter mistaken."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy
+
+from harness._diagnosis.sample import Cdf, Sample
+from harness._errors import InputError
+from harness._laws.base import ScalarLaw
+from harness._laws.parse import law as parse_law
+from harness._literals import Call, parse_literal
+from harness.results import Note, format_value, note
+
+
+class _Written:
+    """A law as it was written, when all its arguments are numbers."""
+
+    def __init__(self, law: ScalarLaw) -> None:
+        try:
+            call = parse_literal(law.text)
+        except InputError:
+            call = None
+        self.numbers: dict[Any, float] = {}
+        if isinstance(call, Call):
+            self._name = call.name
+            given: dict[Any, Any] = {**dict(enumerate(call.args)), **call.kwargs}
+            if all(isinstance(value, int | float) for value in given.values()):
+                self.numbers = given
+
+    def _text(self, changes: dict[Any, float], style: str) -> str:
+        words = [
+            ("" if isinstance(key, int) else f"{key}=") + format_value(value, style)
+            for key, value in (self.numbers | changes).items()
+        ]
+        return f"{self._name}({', '.join(words)})"
+
+    def changed(self, changes: dict[Any, float]) -> tuple[str, Cdf] | None:
+        try:
+            law = parse_law(self._text(changes, "exact"))
+        except InputError:
+            return None
+        return (self._text(changes, ""), law.cdf) if isinstance(law, ScalarLaw) else None
+
+
+def _slips(name: Any, value: float) -> Iterator[tuple[float, Note]]:
+    if value and name not in ("loc", "mean", "low", "high"):
+        yield 1 / value, note("look for a rate taken for a scale, or a scale for a rate")
+    if 0 < value < 1 and name not in ("scale", "rate", "sd"):
+        yield 1 - value, note("look for p in place of 1 - p")
+    if value > 0 and name in ("scale", "sd", 1):
+        for other in (value * value, math.sqrt(value)):
+            yield other, note("look for a variance taken for a standard deviation, or the reverse")
+    for other in (value - 1, value + 1):
+        yield other, note("look for a parameter that is off by one")
+
+
+def with_a_slip(law: ScalarLaw) -> Iterator[tuple[Note, Cdf]]:
+    written = _Written(law)
+    slips = [
+        ({name: other}, hint)
+        for name, value in written.numbers.items()
+        for other, hint in _slips(name, value)
+    ]
+    for (a, first), (b, second) in itertools.combinations(written.numbers.items(), 2):
+        slips.append(({a: second, b: first}, note("look for two parameters swapped")))
+    for changes, hint in slips:
+        if changed := written.changed(changes):
+            yield note("The sample fits {law}: {hint}.", law=changed[0], hint=hint), changed[1]
+
+
+def refitted(law: ScalarLaw, sample: Sample) -> Iterator[tuple[Note, Cdf]]:
+    """For each parameter, the nearby value that fits best."""
+    written = _Written(law)
+    for name, value in written.numbers.items():
+
+        def misfit(other: float, name: Any = name) -> float:
+            changed = written.changed({name: float(other)})
+            return min(sample.misfit(changed[1]), 1e300) if changed else 1e300
+
+        steps = 2.0 ** np.arange(-12, 4, 1.5)
+        grid = np.sort(value + (abs(value) or 1) * np.concatenate([-steps, [0], steps]))
+        best = int(np.argmin([misfit(other) for other in grid]))
+        bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        options = {"xatol": (bracket[1] - bracket[0]) * 1e-5}
+        found = scipy.optimize.minimize_scalar(misfit, bounds=bracket, options=options).x
+        # The roundest number that fits is the likeliest to have been typed.
+        for digits in range(1, 8):
+            changed = written.changed({name: float(f"{found:.{digits}g}")})
+            if changed and sample.p_value(changed[1]) > 0.01:
+                yield (
+                    note("The sample fits {law}: look for a wrong parameter.", law=changed[0]),
+                    changed[1],
+                )
+                break

@@ -1,0 +1,54 @@
+"""A failure in a few sentences: where, by how much, and why."""
+
+import numpy as np
+
+from harness._checks.regions import describe_count
+from harness._diagnosis.causes import find_causes, missing_values
+from harness._diagnosis.sample import Sample
+from harness._laws.base import Law, ScalarLaw
+from harness._laws.precision import Precision
+from harness._values import Floats
+from harness.results import CheckResult, Note, note
+
+# Many checks fail together on one fault. Of each group, the first that failed says it best.
+_OF_FIT = ("support", "outliers", "low_bits", "duplicates", "chi_square", "tails", "resolutions")
+_OF_SHAPE = ("anderson_darling", "ks", "moments")
+_OF_ORDER = ("correlation", "serial", "runs", "poker", "gap", "run_lengths")
+
+
+def diagnose(
+    checks: list[CheckResult], law: Law | None, values: Floats, precision: Precision
+) -> list[Note]:
+    """`values` are the first of the sample, if they are numbers."""
+    failed = {check.name: check for check in checks if check.verdict in ("fail", "warn")}
+    if "period" in failed and "support" not in failed:
+        return _words(failed["period"])  # a cycle explains every other failure
+    fit = [failed[name] for name in (*_OF_FIT, *_OF_SHAPE) if name in failed]
+    order = [failed[name] for name in _OF_ORDER if name in failed]
+    findings = _words(fit[0]) if fit else []
+    causes: list[Note] = []
+    if fit and isinstance(law, ScalarLaw) and len(values):
+        sample = Sample(values, law.discrete, precision)
+        with np.errstate(all="ignore"):
+            causes = find_causes(law, sample)
+            if "support" not in failed:
+                findings = _never_seen(law, sample) or findings
+    if not causes and "moments" in failed and fit[0].name != "moments":
+        causes = _words(failed["moments"])
+    others = [c for name, c in failed.items() if name not in (*_OF_FIT, *_OF_SHAPE, *_OF_ORDER)]
+    return findings + causes + [words for check in order[:1] + others for words in _words(check)]
+
+
+def _never_seen(law: ScalarLaw, sample: Sample) -> list[Note]:
+    missing = missing_values(law, sample)
+    if not len(missing):
+        return []
+    masses = law.density(missing)
+    value = missing[masses.argmax()]
+    return [describe_count(law, value, value, 0, masses.max() * sample.n, sample.n)]
+
+
+def _words(check: CheckResult) -> list[Note]:
+    if check.view is None:
+        return list(check.findings)
+    return [note("For {view}: {finding}", view=check.view, finding=item) for item in check.findings]

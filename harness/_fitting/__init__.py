@@ -1,0 +1,1 @@
+"""Targets whose parameters are estimated from the sample."""
