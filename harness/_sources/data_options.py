@@ -1,11 +1,47 @@
 """Options for a file, pipe or command. Each field is a suite key and a command-line option."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema
+
+
+def _text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+_NameOrNumber = Annotated[
+    str, BeforeValidator(_text), WithJsonSchema({"type": ["string", "integer"]})
+]
 
 
 class DataOptions(BaseModel):
     raw: Literal["u8", "u16", "u32", "u64", "f32", "f64"] | None = Field(
         default=None, description="The file or pipe is binary: little-endian words of this type."
+    )
+    column: _NameOrNumber | None = Field(
+        default=None, description="The column to test: its heading, or its number from 1."
+    )
+    sheet: _NameOrNumber | None = Field(
+        default=None, description="The sheet of a workbook: its name, or its number from 1."
+    )
+    layout: Literal["values", "frequencies", "bits"] | None = Field(
+        default=None, description="What the data holds, where that is ambiguous."
+    )
+    skip_lines: int | None = Field(
+        default=None, ge=0, description="Lines of titles at the top, where that is ambiguous."
+    )
+    decimal_mark: Literal["point", "comma"] | None = Field(
+        default=None, description="The decimal mark, where that is ambiguous."
+    )
+    encoding: str | None = Field(
+        default=None, description="The text's encoding, if not UTF-8, UTF-16 or cp1252."
+    )
+    decimals: int | None = Field(
+        default=None,
+        ge=0,
+        le=17,
+        description="The decimals that the values were rounded to. Default: as they are written.",
+    )
+    rounding: Literal["nearest", "down", "toward-zero"] | None = Field(
+        default=None, description="How the values were rounded. Default: as they show."
     )

@@ -1,27 +1,26 @@
-"""Files, pipes and commands."""
+"""Files, pipes, commands, and values handed to the Python API."""
 
-import numpy as np
+import io
 
-from harness._files import read_text
 from harness._sources.base import Source
+from harness._sources.data.formats import recognise
+from harness._sources.data.memory import held_values
+from harness._sources.data.reading import Reading
+from harness._sources.data.source import DataSource
+from harness._sources.data.streams import Stream, open_stream
+from harness._sources.data_options import DataOptions
 from harness._sources.spec import SourceSpec
-from harness._values import Array
-
-
-class _Held(Source):
-    redrawable = False
-    finite = True
-
-    def __init__(self, values: Array) -> None:
-        super().__init__()
-        self._rest = values
-
-    def read(self, count: int) -> Array:
-        block, self._rest = self._rest[:count], self._rest[count:]
-        return block
 
 
 def open_data(spec: SourceSpec) -> Source:
-    if spec.instance is not None:
-        return _Held(np.asarray(spec.instance))
-    return _Held(np.array(read_text(spec.folder / spec.name, 2**30).split(), dtype=float))
+    spec.refuse_all_but({*DataOptions.model_fields, "modulus"}, "data")
+    if isinstance(spec.instance, bytes | bytearray | memoryview):
+        content = bytes(spec.instance)
+        stream = Stream(spec.name, lambda: io.BytesIO(content), finite=True)
+    elif spec.instance is not None:
+        reading = Reading(f"the {spec.name}", spec.options)
+        return DataSource(reading, lambda: held_values(spec.instance, reading))
+    else:
+        stream = open_stream(spec)
+    reading = Reading(stream.name, spec.options)
+    return DataSource(reading, lambda: recognise(stream, reading), stream)

@@ -1,0 +1,81 @@
+"""Bits written as the characters 0 and 1."""
+
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from harness._errors import brief
+from harness._sources.data.decoding import Text
+from harness._sources.data.reading import Chunk, Reading
+from harness.results import note
+
+FAIR_BITS = "bernoulli(p=0.5)"
+_FEWEST_BITS = 32
+_ONLY_BITS = r"[01\s,;\"]*"
+_MOST_TITLES = 20
+
+
+def _titles(head: str, reading: Reading) -> list[str]:
+    lines = head.split("\n")
+    if reading.options.skip_lines is not None:
+        return lines[: reading.options.skip_lines]
+    is_bits = [
+        re.fullmatch(_ONLY_BITS, line) and re.search("[01]", line) for line in lines[:_MOST_TITLES]
+    ]
+    titles = lines[: next((i for i, found in enumerate(is_bits) if found), 0)]
+    # Other numbers above are values, not titles.
+    return [] if any(re.fullmatch(r"[-+\d\s.,;eE]*\d\s*", line) for line in titles) else titles
+
+
+def holds_bits(head: str, reading: Reading, packed_only: bool) -> bool:
+    """Whether the text is bits: run together, or unless `packed_only`, also one to a cell."""
+    if reading.options.layout is not None or reading.options.column is not None:
+        return reading.options.layout == "bits"
+    body = head.split("\n", len(_titles(head, reading)))[-1].rstrip("\x1a")
+    if not re.fullmatch(_ONLY_BITS, body) or reading.labels or reading.wants_rows:
+        return False
+    lengths = [len(word) for word in re.findall("[01]+", body)]
+    if sum(lengths) < _FEWEST_BITS:
+        return False
+    is_packed = max(lengths) >= 8 or (len(set(lengths[:-1])) == 1 and lengths[0] >= 4)
+    return is_packed or (not packed_only and max(lengths) == 1)
+
+
+def bit_values(text: Text, reading: Reading) -> Iterator[Chunk]:
+    reading.refuse_options("bits", "column", "decimal_mark", "modulus")
+    if reading.is_continuous:
+        raise reading.problem(
+            f"it holds bits, and the target {reading.law} is continuous; add --target "
+            f"'{FAIR_BITS}', or --layout values if each run of digits is a number",
+            key="target",
+        )
+    titles = _titles(text.head, reading)
+    if shown := [brief(title, 50) for title in titles if title.strip()]:
+        reading.remark(
+            note(
+                "Left out as titles or headings, down to line {line}: {text}.",
+                line=len(titles),
+                text=shown[:6],
+            )
+        )
+    reading.remark(note("Each character 0 or 1 was read as one value."))
+    for line, piece in text.pieces(None):
+        if line <= len(titles):
+            lines = piece.split("\n", len(titles) + 1 - line)
+            line, piece = line + len(lines) - 1, lines[-1]
+        if line <= len(titles):
+            continue
+        if stray := re.search(r"[^01\s,;\"\x1a]", piece):
+            line += piece.count("\n", 0, stray.start())
+            raise reading.problem(f"{brief(stray[0])} is not a bit", line)
+        codes = np.frombuffer(piece.encode("ascii", "replace"), np.uint8)
+        yield Chunk(codes[codes >> 1 == ord("0") >> 1] & 1, _places(piece, line, reading))
+
+
+def _places(piece: str, line: int, reading: Reading) -> Callable[[int], str]:
+    def place(index: int) -> str:
+        offset = [bit.start() for bit in re.finditer("[01]", piece)][index]
+        return reading.place(line + piece.count("\n", 0, offset))
+
+    return place

@@ -1,0 +1,89 @@
+"""A stream's text, in pieces that never cut a value in two."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+
+from harness._errors import brief
+from harness._files import guess_encoding
+from harness._sources.data.reading import Reading
+from harness._sources.data.streams import Stream
+
+_FILE_HEAD_BYTES = 2**16
+_PIPE_HEAD_BYTES = 2**13  # a slow program should not be kept waiting for
+MOST_ROW_CHARACTERS = 2**24
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """A file may be plain ASCII for a long way before its first accent."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("rng-harness-cp1252", _as_cp1252)
+
+
+class Text:
+    """`head` is the start of the text, with plain line ends; `is_whole` if there is no more."""
+
+    def __init__(self, stream: Stream, reading: Reading) -> None:
+        self._stream, self._reading = stream, reading
+        size = _FILE_HEAD_BYTES if stream.finite else _PIPE_HEAD_BYTES
+        start = stream.peek(size)
+        self.is_whole = len(start) < size
+        self._encoding = reading.options.encoding or guess_encoding(start)
+        try:
+            b"0".decode(self._encoding, "replace")
+            self.head = self._decoder().decode(start, self.is_whole).removeprefix("\ufeff")
+        except (LookupError, ValueError):
+            cause = f"it cannot be read in the encoding {brief(self._encoding)}"
+            raise reading.problem(cause, key="encoding") from None
+        controls = len(_CONTROL.findall(self.head.rstrip("\0")))
+        if controls > len(self.head) / 100 or (self.head and not self.head.strip("\0")):
+            raise reading.problem(
+                "it is not text; for binary words add --raw u8, u16, u32, u64, f32 or f64",
+                key="raw",
+            )
+        if self.is_whole and not self.head.strip():
+            raise reading.problem("it is empty")
+
+    def _decoder(self) -> io.IncrementalNewlineDecoder:
+        errors = "rng-harness-cp1252" if self._encoding.startswith("utf-8") else "replace"
+        return io.IncrementalNewlineDecoder(
+            codecs.getincrementaldecoder(self._encoding)(errors), True
+        )
+
+    def pieces(self, breaks: str | None = "") -> Iterator[tuple[int, str]]:
+        """Whole lines, with the number of the first.
+
+        An unfinished line may also be cut after any of `breaks`, or anywhere if that is None.
+        """
+        decoder, line, rest, is_start = self._decoder(), 1, "", True
+        while more := self._stream.read():
+            rest += decoder.decode(more)
+            if is_start:
+                rest, is_start = rest.removeprefix("\ufeff"), False
+            cut = len(rest) if breaks is None else _last_line_end(rest)
+            if breaks and not cut:
+                cut = max(map(rest.rfind, breaks)) + 1
+            if cut:
+                piece, rest = rest[:cut], rest[cut:]
+                yield line, piece
+                line += piece.count("\n")
+            elif len(rest) > MOST_ROW_CHARACTERS:
+                cause = f"a row is longer than the limit of {MOST_ROW_CHARACTERS:,} characters"
+                raise self._reading.problem(cause, line)
+        if rest := (rest + decoder.decode(b"", True)).rstrip("\0\x1a"):
+            yield line, rest
+
+
+def _last_line_end(text: str) -> int:
+    """Just after the last line end, but not inside a quoted cell."""
+    cut = text.rfind("\n") + 1
+    if text.count('"', 0, cut) % 2:
+        quote = text.rfind('"', 0, cut)
+        if cut - quote < 1000:
+            return text.rfind("\n", 0, quote) + 1
+    return cut

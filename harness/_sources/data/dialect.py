@@ -1,0 +1,143 @@
+"""How a text separates its cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from harness._sources.data.layout import Row, is_comment
+from harness._sources.data.numbers import is_number, tidy
+from harness._sources.data.reading import Reading
+
+_PRINTED = re.compile(r"(?m)^ *\[\d+,?\] +(?=[-\d.\"])|\b(?:np\.\w+|array|c)\(|, *dtype=\w+")
+_BRACKETS = str.maketrans("[](){}", "      ")
+_INNER_END = re.compile(r"[\])][ ,]*[\[(]")
+_ONE_COMMA = re.compile(r"[-+\u2212]?\d*(,\d+)?([eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+]?([1-9]\d{0,2}(,\d{3})*|0)(\.\d+)?|[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+")
+_WORD = re.compile(r'"[^"]*"|[^ \t]+')
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`delimiter` None is any blank space. `printed` text has the brackets of a printed list."""
+
+    delimiter: str | None
+    printed: bool = False
+    nested: bool = False
+
+    def clean(self, text: str) -> str:
+        if self.printed:
+            text = _PRINTED.sub(" ", text)
+            text = (_INNER_END.sub("\v", text) if self.nested else text).translate(_BRACKETS)
+        return text.replace(", ", " ").replace(",\n", "\n") if self.delimiter is None else text
+
+    def rows(self, text: str, first_line: int, reading: Reading) -> Iterator[Row]:
+        """The rows of cleaned text, without empty cells at their ends."""
+        lines = enumerate(text.removesuffix("\n").split("\n"), first_line)
+        for number, line in lines:
+            if is_comment(line.strip()):
+                yield Row(number, [line.strip()])
+                continue
+            while line.count('"') % 2 and self._opens_quote(line):
+                if (following := next(lines, None)) is None:
+                    raise reading.problem("a quotation mark is never closed", number)
+                line += " " + following[1]
+            for part in line.split("\v"):
+                try:
+                    yield Row(number, self.cells(part))
+                except csv.Error as error:
+                    raise reading.problem(f"it cannot be split: {error}", number) from None
+
+    def cells(self, line: str) -> list[str]:
+        if self.delimiter is None:
+            cells = _WORD.findall(line)
+        elif '"' in line:
+            cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        else:
+            cells = line.split(self.delimiter)
+        cells = [tidy(cell) for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def _opens_quote(self, line: str) -> bool:
+        before = line[: line.replace('""', "  ").rfind('"')].rstrip(" ")
+        return not before or (self.delimiter is not None and before.endswith(self.delimiter))
+
+
+def find_dialect(head: str, reading: Reading) -> Dialect:
+    lines = [line.strip(" ") for line in head.split("\n") if line.strip()]
+    lines = [line for line in lines if not is_comment(line)]
+    body = lines if reading.labels else [line for line in lines if re.search(r"\d", line)] or lines
+    # Titles are at the top, and a summary may be at the end.
+    body = body[len(body) // 3 :][:500]
+    printed = any(re.match(r"\w*\(?[\[({]|c\(|.*\d[\])}]+,?$", line) for line in body)
+    printed = printed and not any(re.search(r"\d *[\])\[][\"]?[\t;, ]+\d+", line) for line in body)
+    printed = printed or any(_PRINTED.search(line) for line in body)
+    if printed:
+        body = [_PRINTED.sub(" ", line).translate(_BRACKETS).strip() for line in body]
+    nested = printed and reading.wants_rows
+    bare = [re.sub(r'"[^"]*"', "q", line) for line in body]
+    for delimiter in ";\t|":
+        if 2 * sum(delimiter in line for line in bare) >= max(len(bare), 1):
+            return Dialect(delimiter, printed, nested)
+    if any("," in line for line in bare) and _commas_separate(bare, lines, reading):
+        return Dialect(",", printed, nested)
+    if reading.labels and any(" " in str(label) for label in reading.labels):
+        return Dialect("\t", printed, nested)
+    if all(is_number(line) for line in body) and any(" " in line for line in body):
+        # 1 234,5 may be one number with its thousands set apart, or an index and a value.
+        firsts = [line.split()[0] for line in body]
+        if reading.options.column is None and not _counts_up(firsts) and _is_ragged(body):
+            return Dialect("\t")
+    return Dialect(None, printed, nested)
+
+
+def _commas_separate(body: list[str], lines: list[str], reading: Reading) -> bool:
+    """Whether commas part cells, rather than being part of numbers."""
+    if reading.options.decimal_mark == "comma":
+        return any("q" in line.split(",") for line in body)
+    if reading.labels or reading.wants_rows:
+        spaced = [line.split() for line in body if " " in line and ", " not in line]
+        return not spaced or not all(is_number(word) for words in spaced for word in words)
+    words = [word.rstrip(",") for line in body for word in line.split()]
+    marked = [word for word in words if "," in word]
+    if not marked:
+        return not all(is_number(word) for word in words)
+    pairs = [word.split(",", 1) for word in marked]
+    if len(words) <= len(body) + 2 and len(marked) >= len(body) - 1:
+        heading = next((line for line in reversed(lines[:20]) if _is_heading(line)), "")
+        if _counts_up([first for first, _ in pairs]) or re.fullmatch(r"[^,]*,[^ ,][^,]*", heading):
+            return True
+    if _mostly([bool(_THOUSANDS.fullmatch(line)) for line in body]):
+        return False
+    numeric = [word for word in words if re.search(r"\d", word)]
+    if reading.options.decimal_mark or not _mostly(
+        [bool(_ONE_COMMA.fullmatch(w)) for w in numeric]
+    ):
+        return True
+    if not reading.is_discrete or len(marked) < len(words) - 2 or len(words) > len(body) + 2:
+        return False
+    # Under a discrete law, 3,5 is more likely two counts than three and a half.
+    padded = any(re.match(r"0\d", second) for _, second in pairs)
+    as_decimals = [float(".".join(pair)) for pair in pairs if "".join(pair).lstrip("-").isdigit()]
+    return not padded and not reading.plausible(as_decimals)
+
+
+def _is_heading(line: str) -> bool:
+    return not any(is_number(cell) for cell in re.split(r"[,\s]+", line))
+
+
+def _counts_up(cells: list[str]) -> bool:
+    whole = [int(cell) for cell in cells if re.fullmatch(r"\d{1,18}", cell)]
+    return len(whole) >= 3 and all(b == a + 1 for a, b in pairwise(whole))
+
+
+def _is_ragged(lines: list[str]) -> bool:
+    return max(Counter(len(line.split()) for line in lines).values()) < len(lines) - 1
+
+
+def _mostly(facts: list[bool]) -> bool:
+    return sum(facts) > 0.8 * len(facts)

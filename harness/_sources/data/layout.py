@@ -1,0 +1,209 @@
+"""Where the values stand in a table: below which titles, and in which columns."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from harness._errors import brief
+from harness._sources.data.numbers import is_missing, is_number, to_number
+from harness._sources.data.reading import Reading
+from harness.results import note
+
+MOST_HEAD_ROWS = 1000
+_INDEX_HEADING = re.compile(
+    r"|#|n[o°.]*|nro\.?|num(ero|ber)?\.?|i|id|ind(ex|ice)|idx|unnamed: \d+|obs\w*\.?|row|fila"
+    r"|sample|muestra|trial|draw|run|step|iter\w*|sim\w*|ensayo|tirada|corrida|replica\w*"
+)
+_SPOILT_NUMBER = re.compile(r"[-+]?\d*[.,]\d+[^\s\d.,/-]{1,2}\d*")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Any]  # an empty cell is ""
+
+    def cell(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def text(self) -> str:
+        return " ".join(str(cell) for cell in self.cells if cell != "")
+
+
+def is_comment(cell: Any) -> bool:
+    if not isinstance(cell, str) or not cell.startswith(("#", "//", "%")):
+        return False
+    return not re.match(r"#\s*[,;\t|]", cell) and not is_missing(re.split(r"[,;\s]", cell)[0])
+
+
+def fold(text: Any) -> str:
+    """`text` without case, accents or extra spaces."""
+    letters = unicodedata.normalize("NFKD", str(text).casefold())
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+
+
+@dataclass
+class Table:
+    """The first rows of a table. `columns` are those that hold values, an index among them."""
+
+    titles: list[Row]
+    headings: list[str]
+    body: list[Row]
+    columns: list[int]
+
+    def heading(self, column: int) -> str:
+        return self.headings[column] if column < len(self.headings) else ""
+
+    def name(self, column: int) -> str:
+        return self.heading(column) or str(column + 1)
+
+    def cells(self, column: int) -> list[Any]:
+        return [cell for row in self.body if (cell := row.cell(column)) != ""]
+
+    def numbers(self, column: int) -> list[float]:
+        found = (to_number(cell, ".") for cell in self.cells(column))
+        return [number for number in found if number is not None]
+
+    def is_named_index(self, column: int) -> bool:
+        return bool(self.headings and _INDEX_HEADING.fullmatch(fold(self.heading(column))))
+
+    def is_index(self, column: int) -> bool:
+        """Whether the column only numbers the rows."""
+        numbers = self.numbers(column)
+        if len(numbers) < 2 or any(number % 1 for number in numbers):
+            return False
+        steps = [after - before for before, after in pairwise(numbers)]
+        if self.is_named_index(column) and column == self.columns[0]:
+            return len(set(numbers)) == len(numbers)
+        return len(steps) > 1 and min(steps) >= 0 and steps.count(1) >= 0.95 * len(steps)
+
+    def find(self, wanted: str, reading: Reading) -> int:
+        """The column that the user named."""
+        width = max(len(self.headings), *(len(row.cells) for row in self.body), 0)
+        for spell in (str, fold):
+            found = [i for i, name in enumerate(self.headings) if spell(name) == spell(wanted)]
+            if len(found) > 1:
+                numbers = " and ".join(str(i + 1) for i in found)
+                cause = f"columns {numbers} are both headed {brief(wanted)}; give the number"
+                raise reading.problem(cause, key="column")
+            if found:
+                return found[0]
+        if re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= width:
+            return int(wanted) - 1
+        cause = f"there is no column {brief(wanted)}; it has {self.listing(list(range(width)))}"
+        raise reading.problem(cause, key="column")
+
+    def listing(self, columns: list[int]) -> str:
+        named = [
+            f"{i + 1} ({brief(self.heading(i), 30)})" if self.heading(i) else f"{i + 1}"
+            for i in columns
+        ]
+        return (
+            f"column{'s' * (len(columns) > 1)} {', '.join(named[:12])}{', ...' * (len(named) > 12)}"
+        )
+
+    def remark_on_titles(self, reading: Reading) -> None:
+        if self.titles:
+            reading.remark(
+                note(
+                    "Left out as titles or headings, down to line {line}: {text}.",
+                    line=self.titles[-1].line,
+                    text=[brief(row.text, 50) for row in self.titles[:6]],
+                )
+            )
+
+
+def value_test(reading: Reading) -> Callable[[Any], bool]:
+    if reading.labels is None:
+        return is_number
+    known = {fold(label) for label in reading.labels}
+    return lambda cell: fold(cell) in known or is_number(cell)
+
+
+def survey(rows: list[Row], reading: Reading, split_by_space: bool = False) -> Table:
+    """Tell the titles from the body: the body's rows have their values in the same columns."""
+    is_value, skipped = value_test(reading), reading.options.skip_lines
+    rows = [row for row in rows if row.cells]
+    usable = [r for r in rows if r.line > (skipped or 0) and not is_comment(r.cells[0])]
+    shapes = [tuple(i for i, cell in enumerate(row.cells) if is_value(cell)) for row in usable]
+    if not any(shapes):
+        raise reading.problem(_no_values(usable, reading), usable[-1].line if usable else None)
+    # Of two shapes that are as common, the later is the body's.
+    usual = Counter(filter(None, reversed(shapes))).most_common(1)[0][0]
+    model = usable[len(shapes) - 1 - shapes[::-1].index(usual)]
+    words = {i for i, cell in enumerate(model.cells) if cell != ""} - set(usual)
+
+    def is_data(row: Row, shape: tuple[int, ...]) -> bool:
+        others = [
+            c for i, c in enumerate(row.cells) if c != "" and i not in shape and i not in words
+        ]
+        spoilt = [c for c in others if is_missing(c) or _SPOILT_NUMBER.fullmatch(str(c))]
+        if len(spoilt) < len(others):
+            # An index that begins here shows that the row is data, whatever stands beside it.
+            return (
+                len(usual) > 1
+                and shape[:1] == usual[:1]
+                and row.cells[shape[0]] in (0, 1, "0", "1")
+            )
+        return bool(spoilt or set(shape) & set(usual))
+
+    first = next(i for i, row in enumerate(usable) if is_data(row, shapes[i]))
+    if skipped is not None:
+        first = min(first, int(not shapes[0]))
+    elif _is_default_heading(usable[first:]):
+        first += 1
+    # A heading settles that what is above it is no data, such as a year alone on a line.
+    if skipped is None and first < 3 and len(usual) > 1:
+        first = next((i + 1 for i in range(first, min(4, len(usable) - 1))
+                      if not shapes[i] and len(usable[i].cells) >= len(model.cells)
+                      and usual not in shapes[:i]), first)  # fmt: skip
+    body = usable[first:]
+    titles = [row for row in rows if row.line < body[0].line]
+    used = Counter(column for shape in shapes[first:] for column in shape)
+    filled = Counter(i for row in body for i, cell in enumerate(row.cells) if cell != "")
+    columns = sorted(column for column, count in used.items() if 2 * count >= filled[column])
+    headings = _headings(titles, body, columns or list(usual), split_by_space)
+    return Table(titles, headings, body, columns or list(usual))
+
+
+def _no_values(rows: list[Row], reading: Reading) -> str:
+    if not rows:
+        return "it holds no values"
+    if reading.labels:
+        return f"{brief(rows[-1].text)} is none of the target's labels, nor is anything above it"
+    return (
+        f"{brief(rows[-1].text)} is not a number, nor is anything above it; for labels give a "
+        "target such as pmf({'a': 1/2, 'b': 1/2})"
+    )
+
+
+def _is_default_heading(rows: list[Row]) -> bool:
+    """Whether the first row is the 0, 1, 2, ... that pandas writes over unnamed columns."""
+    cells = [str(cell) for cell in rows[0].cells]
+    named = cells[1:] if cells[0] == "" else cells
+    if len(rows) < 3 or named != [str(i) for i in range(len(named))]:
+        return False
+    if cells[0] == "":
+        return bool(rows[1].cells[0] != "")
+    below = [str(cell) for row in rows[1:] for cell in row.cells]
+    return len(below) >= 10 and all(re.search(r"[.,eE]", cell) for cell in below)
+
+
+def _headings(titles: list[Row], body: list[Row], columns: list[int], by_space: bool) -> list[str]:
+    width = max(len(row.cells) for row in body)
+    for row in reversed(titles[-3:]):
+        cells = [str(cell) for cell in row.cells]
+        if is_comment(cells[0]):
+            cells = re.split(r"\s*[,;\t]\s*|\s+", cells[0].lstrip("#%/ "))
+        if not re.search(r"[\w#]", "".join(cells)):  # a rule under the headings
+            continue
+        if by_space and len(cells) == width - 1 == 1 and body[0].cells[0] in ("0", "1"):
+            return ["", *cells]  # R and pandas give the index no heading
+        if by_space and width == 1:
+            return [" ".join(cells)]
+        fits = len(cells) == width if by_space else len(cells) > columns[-1]
+        return cells if fits else []
+    return []

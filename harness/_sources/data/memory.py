@@ -1,0 +1,117 @@
+"""Values that are already in Python: a list, an array, a Series, a DataFrame or a Counter."""
+
+from collections.abc import Collection, Iterator, Mapping, Set
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from harness._errors import brief
+from harness._sources.base import BLOCK
+from harness._sources.data.extraction import as_array
+from harness._sources.data.frequencies import frequency_values
+from harness._sources.data.layout import MOST_HEAD_ROWS, Row, Table, value_test
+from harness._sources.data.numbers import to_number
+from harness._sources.data.reading import Chunk, Reading, as_objects
+from harness._sources.data.selection import select
+from harness._values import Array
+
+
+def held_values(data: Any, reading: Reading) -> Iterator[Chunk]:
+    unused = ("raw", "sheet", "skip_lines", "decimal_mark", "encoding")
+    reading.refuse_options("an array of values", *unused)
+    reading.line_word = "row"
+    if reading.options.layout == "bits":
+        raise reading.problem("the layout bits is for text", key="layout")
+    if isinstance(data, Set) or not isinstance(data, Collection) or getattr(data, "ndim", 1) == 0:
+        raise reading.problem(f"{brief(data)} is neither a sampler nor a sequence of values")
+    if not len(data) or getattr(data, "size", 1) == 0:
+        raise reading.problem("it is empty")
+    if np.ma.is_masked(data):
+        raise reading.problem("some values are masked; pass its .compressed() to leave them out")
+    return _values(data, reading)
+
+
+def _values(data: Any, reading: Reading) -> Iterator[Chunk]:
+    if _is_tally(data, reading.options.layout):
+        data = dict(data.items())
+    if isinstance(data, Mapping) and not any(np.ndim(count) for count in data.values()):
+        reading.options = reading.options.model_copy(update={"layout": "frequencies"})
+        yield from _tabled([], [as_objects(list(data)), as_objects(list(data.values()))], reading)
+    elif isinstance(data, Mapping) or hasattr(data, "columns"):
+        named = [(str(name), _array(column, reading)) for name, column in data.items()]
+        if len({len(column) for _, column in named}) > 1:
+            raise reading.problem("its columns differ in length; pass just one")
+        yield from _tabled([name for name, _ in named], [column for _, column in named], reading)
+    elif names := (array := _array(data, reading)).dtype.names:
+        yield from _tabled(list(names), [array[name] for name in names], reading)
+    elif array.ndim == 2 and (reading.options.column or not reading.wants_rows) and len(array) > 1:
+        yield from _tabled([], list(array.T), reading)
+    else:
+        reading.refuse_options("a single column", "column")
+        if reading.options.layout == "frequencies":
+            raise reading.problem("a frequency table needs values and counts", key="layout")
+        is_one_row = array.ndim > 1 and array.size == array.shape[-1] and not reading.wants_rows
+        yield from _chunks([array.ravel() if is_one_row else array], reading)
+
+
+def _is_tally(data: Any, layout: str | None) -> bool:
+    """Whether `data` is a Series of counts, such as `value_counts()` gives."""
+    if not hasattr(data, "to_frame") or not hasattr(data, "items"):
+        return False
+    is_counted = data.name == "count" and type(data.index).__name__ != "RangeIndex"
+    return layout == "frequencies" or (layout is None and is_counted)
+
+
+def _array(data: Any, reading: Reading) -> Array:
+    if hasattr(data, "__array__"):
+        array = np.asarray(data)
+    else:
+        items = list(data)
+        try:
+            array = np.array(items)
+        except ValueError:  # rows of differing lengths
+            return as_objects([list(item) if np.ndim(item) else item for item in items])
+        if array.dtype.kind in "US":  # numpy would turn the numbers among labels into text
+            array = np.array(items, dtype=object)
+        elif array.dtype.kind == "f" and all(isinstance(item, int) for item in items):
+            array = as_array(items)
+    if array.dtype.kind in "cMm":
+        raise reading.problem(f"its values are of the type {array.dtype}, not real numbers")
+    if array.dtype.kind in "OU" and array.ndim == 1 and not reading.labels:
+        numbers = [to_number(item, ".") for item in array.tolist()]
+        return array if None in numbers else as_array(numbers)
+    return array
+
+
+def _tabled(headings: list[str], columns: list[Array], reading: Reading) -> Iterator[Chunk]:
+    def rows() -> Iterator[Row]:
+        for start in range(0, len(columns[0]), MOST_HEAD_ROWS):
+            parts = [column[start : start + MOST_HEAD_ROWS].tolist() for column in columns]
+            for line, cells in enumerate(zip(*parts, strict=True), start + 1):
+                yield Row(line, [c.item() if isinstance(c, np.generic) else c for c in cells])
+
+    head = list(islice(rows(), max(3, min(MOST_HEAD_ROWS, BLOCK // len(columns)))))
+    is_value = value_test(reading)
+    usable = [i for i in range(len(columns)) if any(is_value(row.cells[i]) for row in head)]
+    table = Table([], headings, head, usable or [0])
+    if (tallied := frequency_values(head, rows(), reading, table=table)) is not None:
+        yield from tallied
+        return
+    selection = select(table, reading)
+    chosen = selection.columns or range(selection.start, len(columns))
+    yield from _chunks([columns[i] for i in chosen], reading)
+
+
+def _chunks(columns: list[Array], reading: Reading) -> Iterator[Chunk]:
+    rows = max(1, BLOCK // len(columns))
+    per_row = 1 if reading.wants_rows else len(columns)
+    for start in range(0, len(columns[0]), rows):
+        parts = [column[start : start + rows] for column in columns]
+        values = parts[0] if len(parts) == 1 else np.column_stack(parts)
+        values = values.astype(values.dtype.newbyteorder("="))
+
+        def place(index: int, start: int = start) -> str | None:
+            return reading.place(start + index // per_row + 1) if len(columns) > 1 else None
+
+        yield Chunk(values.ravel() if per_row > 1 else values, place)

@@ -1,0 +1,110 @@
+"""Numbers as programs, spreadsheets and people spell them."""
+
+import math
+import re
+from functools import cache
+from typing import Any, Literal
+
+from harness._errors import brief
+from harness._sources.data.reading import Reading
+
+Mark = Literal[".", ","]
+
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+    | {"\u200b": None, "\ufeff": None}
+)
+_WORDS = {"true": 1, "false": 0, "verdadero": 1, "falso": 0}
+_NOT_FINITE = re.compile(r"([-+]?)(?:(inf|infinity|∞|1\.#inf0*)|nan(\(\w*\))?|1\.#(ind|[qs]nan)0*)")
+_MISSING = re.compile(r"(?i)n/?[ad]|none|null|missing|\?|#{3,}|#n/[ad]|#[¡¿]?[\w/]+[!?]|err:\d+")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+
+
+@cache
+def _spelling(mark: Mark) -> re.Pattern[str]:
+    point, group = re.escape(mark), "[, ']" if mark == "." else "[. ']"
+    whole = rf"(?:[1-9]\d{{0,2}}(?:{group}\d{{3}})+|\d+)"
+    return re.compile(rf"[-+]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[ed][-+]?\d+)?", re.ASCII)
+
+
+def tidy(cell: str) -> str:
+    """`cell` without the padding and text markers that spreadsheets add."""
+    cell = (cell if cell.isascii() else cell.translate(_LOOKALIKES)).strip()
+    return cell.removeprefix("=").strip("\"' ") if cell[:1] in "=\"'" else cell
+
+
+def to_number(cell: Any, mark: Mark) -> int | float | None:
+    """The number in a cell, or None. Whole numbers keep every digit."""
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, int | float) else None
+    text = tidy(cell).lower()
+    if _spelling(mark).fullmatch(text):
+        if mark == ",":
+            text = text.replace(".", "").replace(",", ".")
+        text = text.replace(",", "").replace(" ", "").replace("'", "").replace("d", "e")
+        return int(text) if len(text) < 300 and text.lstrip("+-").isdigit() else float(text)
+    if match := _NOT_FINITE.fullmatch(text):
+        return float(match[1] + "inf") if match[2] else math.nan
+    if re.fullmatch(r"0x[0-9a-f]{1,64}", text):
+        return int(text, 16)
+    if match := re.fullmatch(r"([-+]?\d{1,40})/([1-9]\d{0,40})", text):
+        return int(match[1]) / int(match[2])
+    return _WORDS.get(text)
+
+
+def is_number(cell: Any) -> bool:
+    """Whether `cell` is a number under either decimal mark."""
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
+def is_missing(cell: Any) -> bool:
+    """Whether `cell` is what a spreadsheet or R writes in place of a value."""
+    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
+
+
+def unreadable(cell: Any, mark: Mark) -> str:
+    """Why `cell` is no value."""
+    if is_missing(cell):
+        return f"{brief(cell)} stands for a missing value or an error; mend it or remove it"
+    if cell in ("...", "…"):
+        return "'...' shows that the printout was shortened; write every value"
+    if is_number(cell):
+        used = "point" if mark == "." else "comma"
+        return f"{brief(cell)} is not a number with a decimal {used}, as the other values are"
+    return f"{brief(cell)} is not a number"
+
+
+def decimal_mark(cells: list[tuple[int, Any]], reading: Reading) -> Mark:
+    """The mark of these cells, each given with its line."""
+    if reading.options.decimal_mark:
+        return "." if reading.options.decimal_mark == "point" else ","
+    texts = [(line, tidy(cell)) for line, cell in cells if isinstance(cell, str)]
+    marked = [(line, text) for line, text in texts if "." in text or "," in text]
+    votes = sum(
+        (to_number(text, ",") is not None) - (to_number(text, ".") is not None)
+        for _, text in marked
+    )
+    doubtful = [(line, text) for line, text in marked if _GROUPED.fullmatch(text)]
+    if votes or not doubtful:
+        return "," if votes > 0 else "."
+    # 1,234 is either of two numbers, a thousand times apart: the law may tell which.
+    marks: tuple[Mark, ...] = (".", ",")
+    fitting = [
+        mark
+        for mark in marks
+        if reading.plausible([to_number(text, mark) or 0 for _, text in doubtful])
+    ]
+    line, text = doubtful[0]
+    if "." in text and fitting != [","]:
+        return "."
+    # A point that marks thousands is rare, and assuming it would excuse a scale error of 1,000.
+    if "," in text and len(fitting) == 1 and (fitting == [","] or reading.is_discrete):
+        return fitting[0]
+    if "." in text and len(doubtful) == len(texts) and not reading.is_discrete:
+        return "."
+    raise reading.problem(
+        f"{text} could be {to_number(text, '.')} or {to_number(text, ',')}; "
+        "add --decimal-mark point or --decimal-mark comma",
+        line,
+        "decimal_mark",
+    )

@@ -1,0 +1,122 @@
+"""What the reader of a format is given, and what it hands back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harness._errors import InputError
+from harness._laws.base import Law, ScalarLaw
+from harness._laws.outcomes.estimate import Estimate
+from harness._laws.outcomes.process import PoissonProcess
+from harness._laws.precision import Precision
+from harness._sources.options import SourceOptions
+from harness._values import Array
+from harness.results import Note
+
+_IMPLAUSIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive outcomes. Those of differing lengths are lists in an array of objects."""
+
+    values: Array
+    place: Callable[[int], str | None] = lambda index: None
+    skipped: int = 0  # outcomes already taken from the front, which `place` still counts
+
+    def after(self, count: int) -> "Chunk":
+        return Chunk(self.values[count:], self.place, self.skipped + count)
+
+
+class Reading:
+    """One pass over some data. A format's reader records here what it finds out."""
+
+    def __init__(self, name: str, options: SourceOptions) -> None:
+        self.name, self.options = name, options
+        self.law: Law | None = None  # known once the source has started
+        self.law_is_example = False  # of a family, so its parameters say nothing of the data
+        self.declared_target: str | None = None
+        self.modulus: int | None = getattr(options, "modulus", None)
+        self.ordered = True
+        self.precision: Precision | None = None  # if the format itself settles it
+        self.written: list[str] = []  # some of the values as the text spells them
+        self.line_word = "line"
+        self.notes: dict[str, Note] = {}
+
+    def remark(self, item: Note) -> None:
+        """Add a note, or bring its figures up to date."""
+        self.notes[item.template] = item
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, {self.line_word} {line}"
+
+    def problem(self, cause: str, line: int | None = None, key: str = "generator") -> InputError:
+        return InputError(f"{self.name if line is None else self.place(line)}: {cause}", key=key)
+
+    def refuse_options(self, kind: str, *names: str) -> None:
+        for name in names:
+            if getattr(self.options, name, None) is not None:
+                raise InputError(f"{name} does not apply to {self.name}, which is {kind}", key=name)
+
+    @property
+    def labels(self) -> list[Any] | None:
+        if isinstance(self.law, ScalarLaw):
+            return self.law.labels
+        listed = getattr(getattr(self.law, "items", None), "listed", None) or []
+        return listed if any(isinstance(item, str) for item in listed) else None
+
+    @property
+    def known_law(self) -> ScalarLaw | None:
+        """The law, if the values can be held against it."""
+        return self.law if isinstance(self.law, ScalarLaw) and not self.law_is_example else None
+
+    @property
+    def is_discrete(self) -> bool:
+        return isinstance(self.law, ScalarLaw) and self.law.discrete
+
+    @property
+    def is_continuous(self) -> bool:
+        return isinstance(self.law, ScalarLaw) and not self.law.discrete
+
+    @property
+    def takes_integers(self) -> bool:
+        """Whether the law is of whole numbers, or rows of them, so that words stay as they are."""
+        marginals = getattr(self.law, "marginals", [self.law])
+        return hasattr(self.law, "items") or all(getattr(m, "discrete", False) for m in marginals)
+
+    @property
+    def wants_rows(self) -> bool:
+        """Whether an outcome of the law is several numbers."""
+        return self.law is not None and not isinstance(self.law, ScalarLaw)
+
+    @property
+    def row_length(self) -> int | None:
+        """The numbers in an outcome, if it is a row and they are always as many."""
+        if self.law is None or isinstance(self.law, ScalarLaw | PoissonProcess | Estimate):
+            return None
+        return self.law.width
+
+    @property
+    def wants_paths(self) -> bool:
+        """Whether an outcome is any number of event times, so that an empty line is one too."""
+        return isinstance(self.law, PoissonProcess)
+
+    def plausible(self, numbers: list[float]) -> bool:
+        """Whether the law could give most of `numbers`. It tells two readings of a file apart."""
+        if (law := self.known_law) is None or self.labels is not None or not numbers:
+            return False
+        x = np.array(numbers, dtype=float)
+        x = np.where(np.isfinite(x), x, np.finfo(float).max)
+        with np.errstate(all="ignore"):
+            if law.discrete:
+                likely = law.density(x) > _IMPLAUSIBLE**2
+            else:
+                likely = np.minimum(law.cdf(x), law.sf(x)) > _IMPLAUSIBLE
+        return bool(likely.mean() > 0.7)
+
+
+def as_objects(items: list[Any]) -> Array:
+    """A flat array, even if the items are lists of one length."""
+    return np.fromiter(items, dtype=object, count=len(items))

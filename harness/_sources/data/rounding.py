@@ -1,0 +1,174 @@
+"""How finely the values were written, and whether they were rounded or cut off.
+
+The grid comes from the values themselves, so that every format gives the same statistics. The
+text can only make it finer: 0.370000 was not rounded to two decimals.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from harness._laws.base import ScalarLaw
+from harness._laws.precision import DOUBLE, SINGLE, Precision
+from harness._sources.data.grids import Decimal
+from harness._sources.data.reading import Reading
+from harness._values import Array, Floats
+from harness.results import note
+
+_SAMPLED = 4096
+_DOUBLE_DIGITS = 15  # a double that went through a little arithmetic keeps as many
+_COARSEST_SHARE = 0.499
+_HARMLESS_SHARE = 1e-6
+_DECISIVE = 20.0  # log-likelihood ratio
+_TELLING = 5.0
+_WRITTEN = re.compile(r"[-+]?(\d*)\.?(\d*)(?:[ed]([-+]?\d{1,3}))?", re.IGNORECASE)
+
+
+def find_precision(values: Array, reading: Reading) -> Precision:
+    if reading.options.decimals is not None:
+        return _noted(Decimal(step=10.0**-reading.options.decimals), reading)
+    sample = values[:: max(1, len(values) // _SAMPLED)]
+    sample = sample[np.isfinite(sample)]
+    if not len(sample):
+        return DOUBLE
+    shown = _grid(sample, 0, 0)
+    grid = _grid(sample, *_digits_written(reading.written)) if reading.written else shown
+    if shown.step is not None and not shown.is_double and not _is_coarser(grid, shown, sample, 0.2):
+        reading.remark(
+            note(
+                "Every value is a multiple of {step}, though written with more digits. That counts "
+                "against the generator; if they were rounded later, add --decimals {decimals}.",
+                step=shown.step,
+                decimals=_decimals(shown),
+            )
+        )
+    law = reading.known_law if reading.is_continuous else None
+    if grid.step == 1 and law and largest_share(law, grid) > _COARSEST_SHARE:
+        reading.remark(
+            note(
+                "The values are whole numbers, too coarse to be this law rounded. For a discrete "
+                "law give --target; for an engine's integers add --modulus."
+            )
+        )
+        return DOUBLE
+    return DOUBLE if grid.is_double else _noted(grid, reading)
+
+
+def largest_share(law: ScalarLaw, grid: Precision) -> float:
+    """About the most probability that one written value stands for."""
+    with np.errstate(all="ignore"):
+        x = law.ppf(np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99]))
+        spacing = grid.spacing(x)
+        low, high = grid.interval(np.rint(x / spacing) * spacing)
+        return float(np.nan_to_num(law.cdf(high) - law.cdf(low)).max())
+
+
+def _decimals(grid: Precision) -> int:
+    return round(-float(np.log10(grid.step or 1)))
+
+
+def _noted(grid: Precision, reading: Reading) -> Precision:
+    if grid.step == 1:
+        remark = note("The values are whole numbers, and the law was rounded likewise.")
+    elif grid.step is not None:
+        remark = note(
+            "The values have {decimals} decimals, and the law was rounded likewise.",
+            decimals=_decimals(grid),
+        )
+    elif grid.base == 10:
+        remark = note(
+            "The values have {digits} significant digits, and the law was rounded likewise.",
+            digits=grid.digits,
+        )
+    else:
+        remark = note("The values have single precision, and the law was rounded likewise.")
+    if not reading.is_discrete:
+        reading.remark(remark)
+    return grid
+
+
+def _digits_written(texts: list[str]) -> tuple[int, int]:
+    """The decimals and significant digits of a typical value, trailing zeros included."""
+    counts = []
+    for text in texts:
+        if match := _WRITTEN.fullmatch(text):
+            # Python writes the whole number 3 as 3.0.
+            fraction = "" if match[2] == "0" and not match[3] else match[2]
+            digits = (match[1] + fraction).lstrip("0")
+            significant = len(digits if fraction else digits.rstrip("0"))
+            counts.append((len(fraction) - int(match[3] or 0), significant))
+    decimals, digits_ = np.median(counts or [(0, 0)], axis=0)
+    return max(0, int(decimals)), int(digits_)
+
+
+def _grid(sample: Array, least_decimals: int, least_digits: int) -> Precision:
+    """The coarsest grid that holds the whole sample, which is also the likeliest."""
+    is_single = sample.dtype.kind == "f" and sample.dtype.itemsize < 8
+    x = (sample.astype(str) if is_single else sample).astype(float)
+    x = x[x != 0]
+    if not len(x):
+        return Decimal(step=10.0**-least_decimals)
+    parts = [f"{abs(value):.{_DOUBLE_DIGITS - 1}e}".split("e") for value in x.tolist()]
+    digits = np.array([len(mantissa.rstrip("0")) - 1 for mantissa, _ in parts])
+    decimals = digits - 1 - np.array([int(exponent) for _, exponent in parts])
+    grid: Precision = Decimal(step=10.0 ** -min(300, max(int(decimals.max()), least_decimals)))
+    floating = Decimal(digits=max(int(digits.max()), least_digits), base=10)
+    # 10, 20, 30 are coarse whole numbers, and only exact zeros come of a fixed step.
+    may_float = (grid.step != 1 or floating.digits > 2) and len(x) > 0.99 * len(sample)
+    if may_float and not _is_coarser(grid, floating, x, 1e-9):
+        grid = floating
+    if np.median(np.abs(x) / grid.spacing(x)) > 10 ** (_DOUBLE_DIGITS - 1.5):
+        grid = DOUBLE
+    with np.errstate(over="ignore"):
+        error = np.abs(x - x.astype(np.float32))
+    fits_single = (
+        error <= np.maximum(0.5001 * 10.0 ** -decimals.astype(float), 1e-14 * np.abs(x))
+    ).all()
+    if fits_single and digits.max() > 7 and not _is_coarser(grid, SINGLE, x, 0):
+        return SINGLE
+    return grid
+
+
+def _is_coarser(grid: Precision, other: Precision, sample: Array, margin: float) -> bool:
+    """Whether `grid` is on average no finer than `other`, give or take `margin` digits."""
+    x = sample[sample != 0].astype(float)
+    return not len(x) or bool(np.log10(grid.spacing(x) / other.spacing(x)).mean() >= -margin)
+
+
+class Truncation:
+    """Weighs whether the digits were cut off rather than rounded, by the likelihood of each."""
+
+    def __init__(self, law: ScalarLaw, grid: Decimal) -> None:
+        self._law, self._nearest = law, grid
+        self._others = {"down": rounded(grid, "down")}
+        if law.support[0] < 0:
+            self._others["toward-zero"] = rounded(grid, "toward-zero")
+        self._evidence = dict.fromkeys(self._others, 0.0)
+        self._matters = largest_share(law, grid) > _HARMLESS_SHARE
+
+    @property
+    def is_open(self) -> bool:
+        scores = sorted([0.0, *self._evidence.values()])
+        return self._matters and scores[-1] - scores[-2] < _DECISIVE
+
+    @property
+    def rounding(self) -> str:
+        best = max(self._evidence, key=self._evidence.__getitem__)
+        return best if self._evidence[best] > _TELLING else "nearest"
+
+    def update(self, values: Array) -> None:
+        x, counts = np.unique(values[np.isfinite(values)].astype(float), return_counts=True)
+        nearest = self._log_mass(x, self._nearest)
+        for name, grid in self._others.items():
+            self._evidence[name] += float(counts @ (self._log_mass(x, grid) - nearest))
+
+    def _log_mass(self, x: Floats, grid: Precision) -> Floats:
+        low, high = grid.interval(x)
+        with np.errstate(all="ignore"):
+            mass = np.nan_to_num(self._law.cdf(high) - self._law.cdf(low))
+        return np.log(np.maximum(mass, 1e-14))
+
+
+def rounded(grid: Decimal, rounding: str) -> Decimal:
+    return replace(grid, floor=rounding != "nearest", toward_zero=rounding == "toward-zero")

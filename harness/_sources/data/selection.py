@@ -1,0 +1,117 @@
+"""Which cells of a table are the sample."""
+
+from dataclasses import dataclass
+
+import scipy
+
+from harness._sources.data.layout import Table, value_test
+from harness._sources.data.numbers import is_number, to_number
+from harness._sources.data.reading import Reading
+from harness.results import note
+
+_NARROWEST_GRID = 5
+_ALIKE = 1e-4
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`columns` None is every cell from column `start` on, however long the row."""
+
+    columns: list[int] | None
+    index: int | None = None
+    width: int = 0
+
+    @property
+    def start(self) -> int:
+        return 0 if self.index is None else self.index + 1
+
+
+def select(table: Table, reading: Reading) -> Selection:
+    width = max(len(table.headings), _usual_width(table))
+    indexes = [column for column in table.columns if table.is_index(column)]
+    columns = [column for column in table.columns if column not in indexes]
+    if not columns or len(table.columns) == reading.row_length:
+        columns, indexes = table.columns, []
+    if reading.labels:
+        is_label = value_test(reading)
+        named = [
+            c for c in columns if any(is_label(x) and not is_number(x) for x in table.cells(c))
+        ]
+        columns = named or columns
+    if reading.options.column is not None:
+        columns = [table.find(reading.options.column, reading)]
+    index = indexes[0] if indexes and indexes[0] < columns[0] else None
+    start = 0 if index is None else index + 1
+    is_plain = columns == list(range(start, start + len(columns))) and columns[-1] + 1 >= width
+    if reading.options.column is None:
+        if len(columns) > 1 and not reading.wants_rows:
+            _insist_on_one_sample(table, columns, reading)
+        if index is not None:
+            reading.remark(
+                note(
+                    "Column {column} numbers the rows, and was left out.", column=table.name(index)
+                )
+            )
+        runs_on = len(columns) > 1 or reading.wants_rows or reading.options.layout == "values"
+        if is_plain and runs_on:
+            return Selection(None, index, width)
+    others = [c for c in range(width) if c not in columns and c != index and table.cells(c)]
+    if others:
+        reading.remark(
+            note(
+                "Read from column {columns}; left out column {others}.",
+                columns=[table.name(column) for column in columns[:12]],
+                others=[table.name(column) for column in others[:12]],
+            )
+        )
+    return Selection(columns, index, max(width, columns[-1] + 1))
+
+
+def _usual_width(table: Table) -> int:
+    """A row or two that are longer than all others are damaged, unless there are headings."""
+    lengths = sorted(len(row.cells) for row in table.body)
+    return lengths[-1] if len(table.headings) > 1 else lengths[len(lengths) * 3 // 4]
+
+
+def _insist_on_one_sample(table: Table, columns: list[int], reading: Reading) -> None:
+    """Refuse to mix columns that may be different quantities."""
+    filled = [sum(row.cell(column) != "" for column in columns) for row in table.body]
+    if len(filled) == 1:
+        return
+    if reading.options.layout != "values":
+        longer = [row for row, count in zip(table.body, filled, strict=True) if count > 1]
+        if 4 * len(longer) < len(filled):
+            raise reading.problem(
+                "this row has more numbers than most; mend it, pick a column with --column, or "
+                "add --layout values to read them all",
+                longer[0].line,
+                "column",
+            )
+        named = {table.heading(column) for column in columns} - {"", *map(str, range(len(columns)))}
+        is_wrapped = filled[-1] < min(filled[:-1]) and len(set(filled[:-1])) == 1
+        if len(named) > 1 or not (
+            (is_wrapped or len(columns) >= _NARROWEST_GRID) and _are_alike(table, columns)
+        ):
+            hint = ", or --layout frequencies for values and counts" * (len(columns) == 2)
+            raise reading.problem(
+                f"there are values in {table.listing(columns)}; pick one with --column, or add "
+                f"--layout values to read them all, row by row{hint}",
+                key="column",
+            )
+    reading.remark(note("The values stand several to a row, and were read row by row."))
+
+
+def _are_alike(table: Table, columns: list[int]) -> bool:
+    groups = [
+        [number for cell in table.cells(column) if (number := _rough(cell)) is not None]
+        for column in columns[:50]
+    ]
+    groups = [group for group in groups if group]
+    if len(groups) < 2 or len({number for group in groups for number in group}) < 2:
+        return True
+    return not scipy.stats.kruskal(*groups, nan_policy="omit").pvalue < _ALIKE
+
+
+def _rough(cell: object) -> float | None:
+    number = to_number(cell.replace(",", ".") if isinstance(cell, str) else cell, ".")
+    return None if number is None else float(number)

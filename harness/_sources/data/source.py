@@ -1,0 +1,266 @@
+"""Chunks of any format as a source: blocks of the size asked for, and what to say of them."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from harness._errors import HarnessError, InputError
+from harness._laws.precision import SINGLE, Precision
+from harness._sources.base import BLOCK, Source
+from harness._sources.data.bits import FAIR_BITS
+from harness._sources.data.grids import Decimal
+from harness._sources.data.reading import Chunk, Reading, as_objects
+from harness._sources.data.rounding import Truncation, find_precision, rounded
+from harness._sources.data.streams import Stream
+from harness._sources.engines import to_uniforms
+from harness._values import Array, Values, flatten, stack_rows
+from harness.results import note
+
+_MOST_READ_AHEAD = 2**21
+_FEWEST_SORTED = 15
+
+
+class DataSource(Source):
+    redrawable = False
+    target_is_example = False
+
+    def __init__(
+        self, reading: Reading, chunks: Callable[[], Iterator[Chunk]], stream: Stream | None = None
+    ) -> None:
+        super().__init__()
+        self._reading, self._open, self._stream = reading, chunks, stream
+        self.finite = self.reproducible = stream is None or stream.finite
+        # For checks of bits: the last block's integers, if they fill `word_bits` bits.
+        self.last_words: Array | None = None
+        self.word_bits: int | None = None
+        self._chunks: Iterator[Chunk] | None = None
+        self._waiting: deque[Chunk] = deque()
+        self._held = self._total = 0
+        self._ended = False
+        self._trouble: HarnessError | None = None
+        self._block: list[Chunk] = []
+        self._group = 1
+        self._truncation: Truncation | None = None
+        self._weighed = 0
+        if stream is None or stream.path is not None:
+            try:
+                self._chunks = chunks()
+            except BaseException:
+                self.close()
+                raise
+        is_bits = reading.options.layout == "bits"
+        self.declared_target = FAIR_BITS if is_bits else reading.declared_target
+
+    def start(self, target: Any) -> None:
+        reading = self._reading
+        reading.law, reading.law_is_example = target, self.target_is_example
+        if reading.is_discrete:
+            reading.refuse_options("tested against a discrete law", "rounding")
+        self._fill(1)
+        if not self._held:
+            raise self._trouble or reading.problem("it holds no values")
+        self.ordered = reading.ordered
+        first = self._waiting[0].values
+        # A shuffle written as 2413 or "bdac" is one outcome already.
+        is_packed = hasattr(target, "items") and len(str(first[0])) == reading.row_length != 1
+        if reading.row_length and first.ndim == 1 and not (isinstance(first[0], list) or is_packed):
+            self._group = reading.row_length
+            reading.remark(
+                note("Each {size} consecutive values were read as one outcome.", size=self._group)
+            )
+        if reading.modulus and reading.modulus.bit_count() == 1:
+            self.word_bits = reading.modulus.bit_length() - 1
+        self.notes = list(reading.notes.values())
+
+    def read(self, count: int) -> Values:
+        try:
+            self._fill(count * self._group)
+            if self._held < count * self._group and self._trouble:
+                raise self._trouble
+            values = self._convert(self._take(min(count, self._held // self._group) * self._group))
+            if len(values):
+                self._study(values, is_full=count >= BLOCK)
+            self._total += len(values)
+            self._remark_on_the_rest()
+            return values
+        finally:
+            self.notes = list(self._reading.notes.values())
+
+    def place_of(self, index: int) -> str | None:
+        return self._place(index * self._group)
+
+    def close(self) -> None:
+        if self._stream is not None:
+            self._stream.close()
+
+    def _place(self, index: int) -> str | None:
+        for chunk in self._block:
+            if index < len(chunk.values):
+                return chunk.place(chunk.skipped + index)
+            index -= len(chunk.values)
+        return None
+
+    def _fill(self, count: int) -> None:
+        """Hold `count` values if there are as many. Trouble waits until its values are wanted."""
+        while self._held < count and not self._ended:
+            try:
+                try:
+                    self._chunks = self._chunks or self._open()
+                    chunk = next(self._chunks)
+                except (StopIteration, InputError):
+                    # A command's failure explains whatever is wrong with the end of its output.
+                    if self._stream is not None:
+                        self._stream.check_ending()
+                    raise
+            except StopIteration:
+                self._ended = True
+            except HarnessError as error:
+                self._ended, self._trouble = True, error
+            else:
+                self._waiting += [chunk] if len(chunk.values) else []
+                self._held += len(chunk.values)
+
+    def _take(self, count: int) -> Array:
+        self._block, self._held = [], self._held - count
+        while count:
+            chunk = self._waiting.popleft()
+            if len(chunk.values) > count:
+                self._waiting.appendleft(chunk.after(count))
+                chunk = Chunk(chunk.values[:count], chunk.place, chunk.skipped)
+            self._block.append(chunk)
+            count -= len(chunk.values)
+        parts = [chunk.values for chunk in self._block] or [np.empty(0)]
+        kinds = {part.dtype.kind for part in parts}
+        if "O" in kinds or kinds == {"i", "u"}:
+            return as_objects([item for part in parts for item in part.tolist()])
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def _convert(self, values: Array) -> Values:
+        reading = self._reading
+        if len(values) and isinstance(values[0], list):
+            return stack_rows([row if isinstance(row, list) else [row] for row in values])
+        is_asked = getattr(reading.options, "modulus", None) is not None
+        if reading.modulus and len(values):
+            self.last_words = words = self._words(values, reading.modulus)
+            if is_asked or not reading.takes_integers:
+                values = to_uniforms(words, reading.modulus)
+                self.resolution = max(1 / reading.modulus, 2.0**-53)
+                reading.precision = Precision(step=self.resolution, floor=True)
+                reading.remark(
+                    note("Each integer was divided by {modulus}.", modulus=reading.modulus)
+                )
+        values = _in_usual_type(values, reading.takes_integers, reading.is_continuous)
+        return values.reshape(-1, self._group) if self._group > 1 else values
+
+    def _words(self, values: Array, modulus: int) -> Array:
+        if values.dtype.kind == "u" and modulus > np.iinfo(values.dtype).max:
+            return values.astype(np.uint64)
+        if values.dtype.kind in "iu":
+            wrong = (values < 0) | (values >= modulus)
+        else:
+            wrong = np.array([not _is_word(item, modulus) for item in values.ravel().tolist()])
+        if wrong.any():
+            index = int(wrong.argmax())
+            raise InputError(
+                f"{self._place(index // values[0:1].size) or self._reading.name}: "
+                f"{values.ravel()[index]} is not a whole number from 0 to {modulus - 1}",
+                key="modulus",
+            )
+        return values.astype(np.uint64 if modulus <= 2**64 else object)
+
+    def _study(self, values: Values, is_full: bool) -> None:
+        numbers = flatten(values)
+        if numbers.dtype.kind not in "iuf":
+            return
+        if not self._total:
+            self._settle_precision(numbers, is_full)
+            self._remark_if_sorted(values)
+        elif self._truncation and self._truncation.is_open and self._total >= self._weighed:
+            self._truncation.update(numbers)
+            rounding = self._truncation.rounding
+            if rounding != "nearest" and not self._truncation.is_open:
+                raise self._reading.problem(
+                    f"its first {self._total:,} values show that their digits were cut off, not "
+                    f"rounded; add --rounding {rounding}",
+                    key="rounding",
+                )
+
+    def _settle_precision(self, numbers: Array, is_full: bool) -> None:
+        reading = self._reading
+        if reading.precision is not None:
+            self.precision = reading.precision
+            return
+        if reading.takes_integers and not (numbers % 1).any():
+            return
+        self.precision = grid = find_precision(numbers, reading)
+        if grid == SINGLE:
+            self.resolution = 2.0**-24
+        if not isinstance(grid, Decimal) or reading.is_discrete:
+            return
+        rounding: str | None = reading.options.rounding
+        if rounding is None and reading.known_law:
+            truncation = Truncation(reading.known_law, grid)
+            truncation.update(numbers)
+            self._read_ahead(truncation, len(numbers), is_full)
+            rounding = truncation.rounding
+            self._truncation = truncation if rounding == "nearest" else None
+        self.precision = rounded(grid, rounding or "nearest")
+        if self.precision.floor:
+            reading.remark(note("The last digit was taken as cut off, not rounded."))
+
+    def _read_ahead(self, truncation: Truncation, taken: int, is_full: bool) -> None:
+        """Half a step may show only in many more values than the first block has."""
+        ahead = 0
+        while is_full and truncation.is_open and ahead < _MOST_READ_AHEAD:
+            self._fill(ahead + BLOCK)
+            if self._held == ahead:
+                break
+            block = np.concatenate([chunk.values for chunk in self._waiting])[ahead : ahead + BLOCK]
+            truncation.update(block.astype(float))
+            ahead += len(block)
+        self._weighed = taken + ahead
+
+    def _remark_if_sorted(self, values: Values) -> None:
+        if not isinstance(values, np.ndarray) or values.ndim > 1 or not self.ordered:
+            return
+        rises, falls = (values[1:] > values[:-1]).sum(), (values[1:] < values[:-1]).sum()
+        mixed = min((values != values[0]).sum(), (values != values[-1]).sum())
+        if not (rises and falls) and mixed >= _FEWEST_SORTED:
+            self._reading.remark(
+                note(
+                    "The values are sorted, so the order in which they were drawn is lost and the "
+                    "checks of order fail. To test the fit alone, add --checks chi_square,ks."
+                )
+            )
+
+    def _remark_on_the_rest(self) -> None:
+        if self.finite:
+            self._fill(self._group)
+        reading, key = self._reading, "rest"
+        reading.notes.pop(key, None)
+        if self._held >= self._group or self._trouble or not self._ended:
+            reading.notes[key] = note(
+                "Reading stopped after {n:count} values, and whatever follows was not tested.",
+                n=self._total,
+            )
+        elif self._held:
+            reading.notes[key] = note(
+                "The last {n} values make no whole outcome, and were left out.", n=self._held
+            )
+
+
+def _in_usual_type(values: Array, as_integers: bool, as_reals: bool) -> Array:
+    """So that the same data gives the same statistics, whichever parser it came through."""
+    if values.dtype.kind in "biu" and as_reals:
+        return values.astype(float)
+    if values.dtype.kind in "fu" and as_integers and values.size:
+        largest = 2**53 if values.dtype.kind == "f" else 2**63 - 1
+        if np.abs(values).max().item() <= largest and not (values % 1).any():
+            return values.astype(np.int64)
+    return values
+
+
+def _is_word(item: Any, modulus: int) -> bool:
+    return isinstance(item, int | float) and 0 <= item < modulus and item % 1 == 0

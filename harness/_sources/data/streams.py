@@ -1,0 +1,161 @@
+"""The bytes of a file, a pipe or a command: read once, never rewound."""
+
+import io
+import os
+import shlex
+import shutil
+import signal
+import stat
+import subprocess
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from harness._errors import GeneratorError, InputError
+from harness._sources.spec import SourceSpec
+
+CHUNK_BYTES = 2**20
+_KEPT_ERROR_BYTES = 1000
+_EXIT_SECONDS = 5
+
+
+class Stream:
+    """Nothing is opened before the first read. `path` is set for an ordinary file."""
+
+    def __init__(
+        self, name: str, opener: Callable[[], Any], finite: bool, path: Path | None = None
+    ) -> None:
+        self.name, self.finite, self.path = name, finite, path
+        self.ended = False
+        self._opener = opener
+        self._file: Any = None
+        self._ahead = b""
+
+    def peek(self, size: int) -> bytes:
+        """The next `size` bytes, fewer only at the end. They are still there to be read."""
+        while len(self._ahead) < size and (more := self._fetch()):
+            self._ahead += more
+        return self._ahead[:size]
+
+    def read(self) -> bytes:
+        """What is at hand, so that a slow program is not waited for; empty only at the end."""
+        chunk, self._ahead = self._ahead, b""
+        return chunk or self._fetch()
+
+    def _fetch(self) -> bytes:
+        if self.ended:
+            return b""
+        try:
+            self._file = self._file or self._opener()
+            chunk: bytes = self._file.read(CHUNK_BYTES)
+        except OSError as error:
+            cause = error.strerror or error
+            raise InputError(f"{self.name}: cannot be read: {cause}", key="generator") from None
+        self.ended = not chunk
+        return chunk
+
+    def check_ending(self) -> None:
+        """Raise if the data has ended because its producer broke off."""
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+
+
+class Command(Stream):
+    def __init__(self, words: tuple[str, ...], folder: Path) -> None:
+        super().__init__(f"the output of {shlex.join(words)}", self._launch, finite=False)
+        self._words, self._folder = words, folder
+        self._program = _find_program(words[0], folder)
+        self._process: subprocess.Popen[bytes] | None = None
+        self._errors = b""
+        self._listener = threading.Thread(target=self._keep_last_errors, daemon=True)
+
+    def _launch(self) -> Any:
+        try:
+            self._process = subprocess.Popen(
+                [self._program, *self._words[1:]],
+                cwd=self._folder,
+                bufsize=0,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                start_new_session=True,  # so that its children can be ended with it
+            )
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{self._words[0]} cannot start: {cause}", key="command") from None
+        self._listener.start()
+        return self._process.stdout
+
+    def _keep_last_errors(self) -> None:
+        assert self._process is not None
+        assert self._process.stderr is not None
+        with self._process.stderr as errors:
+            while more := errors.read(2**16):
+                self._errors = (self._errors + more)[-_KEPT_ERROR_BYTES:]
+
+    def check_ending(self) -> None:
+        if self._process is None or not self.ended:
+            return
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_EXIT_SECONDS)
+        if not (status := self._process.returncode):
+            return
+        self._listener.join(1)
+        how = f"exited with status {status}"
+        if status < 0:
+            how = f"was ended by signal {-status} ({signal.strsignal(-status)})"
+        last_lines = self._errors.decode(errors="replace").strip().splitlines()[-5:]
+        if last_lines:
+            how += f"; its error output ends: {' | '.join(line.strip() for line in last_lines)}"
+        raise GeneratorError(f"{self._words[0]} {how}")
+
+    def close(self) -> None:
+        if self._process is not None:
+            if hasattr(os, "killpg"):
+                with suppress(OSError):
+                    os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.kill()
+            self._process.wait()
+            self._process = None
+        super().close()
+
+
+def _find_program(word: str, folder: Path) -> str:
+    if not folder.is_dir():
+        raise InputError(f"there is no folder {folder} to run {word} in", key="command")
+    local = os.path.join(folder.absolute(), word)
+    found = shutil.which(local if os.path.dirname(word) else word)
+    if found is not None:
+        return os.path.abspath(found)
+    cause = "no such program was found"
+    if os.path.isfile(local):
+        cause = f"write ./{word} for the file in {folder.absolute()}"
+        if not os.access(local, os.X_OK):
+            cause = "the file is not executable; put its interpreter first, or use chmod +x"
+    elif " " in word:
+        cause += "; there is no shell, so give the program and each argument as separate items"
+    raise InputError(f"{word} cannot start: {cause}", key="command")
+
+
+def open_stream(spec: SourceSpec) -> Stream:
+    if spec.command:
+        return Command(spec.command, spec.folder)
+    is_input = spec.name in ("-", "/dev/stdin")
+    path = spec.folder / spec.name
+    name = "standard input" if is_input else str(path)
+    try:
+        finite = stat.S_ISREG(os.stat(0 if is_input else path).st_mode)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}", key="generator") from None
+    if not is_input:
+        return Stream(name, lambda: io.FileIO(path), finite, path if finite else None)
+    if os.isatty(0):
+        raise InputError(
+            "standard input is a terminal: pipe the values in, or name a file", key="generator"
+        )
+    # A worker's sys.stdin is not the user's.
+    return Stream(name, lambda: io.FileIO(0, closefd=False), finite)

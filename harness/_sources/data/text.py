@@ -1,0 +1,152 @@
+"""Values in text: a list, a table, dieharder's format or bits."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from harness._errors import InputError
+from harness._sources.data.bits import FAIR_BITS, bit_values, holds_bits
+from harness._sources.data.decoding import Text
+from harness._sources.data.dialect import Dialect, find_dialect
+from harness._sources.data.extraction import Extractor
+from harness._sources.data.frequencies import frequency_values
+from harness._sources.data.layout import MOST_HEAD_ROWS, Row, fold, survey
+from harness._sources.data.reading import Chunk, Reading
+from harness._sources.data.streams import Stream
+from harness._values import Array
+from harness.results import note
+
+_DIEHARDER = re.compile(
+    r"(?:\s*#.*\n)*\s*type: *(\w+) *\n\s*count: *(\d{1,20}) *\n\s*numbit: *(\d{1,3}) *(?:\n|$)"
+)
+_LONG_ROW = 2000  # characters
+
+
+def text_values(stream: Stream, reading: Reading) -> Iterator[Chunk]:
+    reading.refuse_options("text", "sheet")
+    text = Text(stream, reading)
+    if header := _DIEHARDER.match(text.head):
+        if header[1] not in ("d", "u", "i", "f") or not 1 <= int(header[3]) <= 64:
+            cause = "only dieharder files of type d or f, with numbit from 1 to 64, are read"
+            raise reading.problem(cause)
+        if header[1] != "f":
+            reading.modulus = reading.modulus or 2 ** int(header[3])
+        skipped = header[0].rstrip().count("\n") + 1
+        reading.options = reading.options.model_copy(update={"skip_lines": skipped})
+        return _counted(_table_values(text, reading), int(header[2]), reading)
+    if holds_bits(text.head, reading, packed_only=False):
+        reading.declared_target = FAIR_BITS
+    _refuse_absent_column(text.head, reading)
+    return _bits_or_table(text, reading)
+
+
+def _bits_or_table(text: Text, reading: Reading) -> Iterator[Chunk]:
+    is_bits = holds_bits(text.head, reading, packed_only=True)
+    yield from (bit_values if is_bits else _table_values)(text, reading)
+
+
+def _refuse_absent_column(head: str, reading: Reading) -> None:
+    """The commonest slip shows before the law is known, and so before any case runs."""
+    wanted = reading.options.column
+    if wanted is None or wanted.isdigit() or fold(wanted) in fold(head.replace('""', '"')):
+        return
+    dialect = find_dialect(head, reading)
+    table = None
+    with suppress(InputError):  # a table of labels makes no sense yet
+        rows = list(islice(dialect.rows(dialect.clean(head), 1, reading), 100))
+        table = survey(rows, reading, dialect.delimiter is None)
+    if table is not None:
+        table.find(wanted, reading)
+
+
+def _counted(chunks: Iterator[Chunk], promised: int, reading: Reading) -> Iterator[Chunk]:
+    found = 0
+    for chunk in chunks:
+        found += len(chunk.values)
+        yield chunk
+    if found != promised:
+        reading.remark(
+            note(
+                "The header announces {promised:count} values, and there are {found:count}.",
+                promised=promised,
+                found=found,
+            )
+        )
+
+
+def _table_values(text: Text, reading: Reading) -> Iterator[Chunk]:
+    head = text.head
+    if not text.is_whole:
+        unfinished = head[head.rfind("\n") + 1 :]
+        is_long = len(unfinished) > _LONG_ROW and head.count("\n") < 4
+        head = head.rstrip("0123456789.eE+-") if is_long else head.removesuffix(unfinished)
+    skipped = reading.options.skip_lines or 0
+    dialect = find_dialect("\n".join(head.split("\n")[skipped:]), reading)
+    rows = list(islice(dialect.rows(dialect.clean(head), 1, reading), MOST_HEAD_ROWS + skipped))
+
+    def all_rows() -> Iterator[Row]:
+        for line, piece in text.pieces():
+            yield from dialect.rows(dialect.clean(piece), line, reading)
+
+    by_space = dialect.delimiter is None
+    if (tallied := frequency_values(rows, all_rows(), reading, by_space)) is not None:
+        yield from tallied
+        return
+    extractor = Extractor(survey(rows, reading, by_space), reading)
+    selection = extractor.selection
+    is_flowing = selection.columns is None and selection.index is None and not reading.wants_rows
+    for line, piece in text.pieces((dialect.delimiter or " \t") if is_flowing else ""):
+        if line < extractor.first_line:
+            lines = piece.split("\n", extractor.first_line - line)
+            line, piece = line + len(lines) - 1, lines[-1]
+        if piece and line >= extractor.first_line:
+            yield _chunk(dialect.clean(piece), line, dialect, extractor, reading)
+
+
+def _chunk(
+    piece: str, line: int, dialect: Dialect, extractor: Extractor, reading: Reading
+) -> Chunk:
+    """Plain numbers go through numpy's parser; anything else is read cell by cell."""
+
+    def slowly() -> Chunk:
+        return extractor.chunk(dialect.rows(piece, line, reading))
+
+    values = None
+    if not reading.labels and not reading.wants_paths:
+        with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
+            values = _parse(piece, dialect.delimiter, extractor, reading)
+    return slowly() if values is None else Chunk(values, lambda index: slowly().place(index))
+
+
+def _parse(
+    piece: str, delimiter: str | None, extractor: Extractor, reading: Reading
+) -> Array | None:
+    selection = extractor.selection
+    if extractor.mark == ",":
+        if "." in piece or delimiter == ",":
+            return None
+        piece = piece.replace(",", ".")
+    if not piece.isascii() or "_" in piece or "\v" in piece:
+        return None
+    kind = np.uint64 if reading.modulus else np.float64
+    if selection.columns is None and selection.index is None and not reading.wants_rows:
+        words = piece.split() if delimiter is None else _between(piece, delimiter)
+        values = np.array(words, dtype=kind)
+    else:
+        values = np.loadtxt(io.StringIO(piece), kind, None, delimiter, ndmin=2)
+        if values.shape[1] != selection.width:
+            return None
+        values = values[:, selection.columns or slice(selection.start, None)]
+        values = values if reading.wants_rows and selection.width > 1 else values.ravel()
+    if reading.is_discrete and kind is np.float64 and (np.abs(values) > 2**53).any():
+        return None
+    return values
+
+
+def _between(piece: str, delimiter: str) -> list[str]:
+    return list(filter(str.strip, piece.replace("\n", delimiter).split(delimiter)))
