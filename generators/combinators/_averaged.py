@@ -1,0 +1,124 @@
+"""The law of h(Y, Z): its law given Y, averaged over Y."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from harness import InputError, ScalarLaw
+
+from ._laws import Floats, listed_values
+from ._transformed import LOG_ODDS_REACHED, NotDerivable, Transform, Transformed, quantiles_at
+
+_PANEL_EDGES = LOG_ODDS_REACHED * np.array([-1, -0.5, -0.25, -0.1, 0, 0.1, 0.25, 0.5, 1])
+_NODES = (1 - np.cos(np.linspace(0, np.pi, 17))) / 2
+_MOST_ROUNDS = 45
+_MOST_VALUES_OF_Y = 2000
+_MOST_POINTS_A_ROUND = 2_000_000
+_POINTS_AT_ONCE = 256
+
+
+def _weights(nodes: Floats) -> Floats:
+    """Those of the rule on [0, 1] that is exact for polynomials through `nodes`."""
+    basis = np.polynomial.legendre.legvander(2 * nodes - 1, len(nodes) - 1)
+    return np.linalg.solve(basis.T, np.eye(len(nodes))[0]).astype(float)
+
+
+class Averaged(Transformed):
+    """A continuous result is tabulated on first use, with a cdf good to about 1e-7."""
+
+    def __init__(self, transform: Transform, inner: ScalarLaw, text: str, outer: ScalarLaw) -> None:
+        super().__init__(transform, inner, text, outer)
+        self._outer = outer
+        if inner.discrete and outer.discrete and not self.discrete:
+            raise NotDerivable("must give whole numbers when both variables are discrete")
+        if outer.discrete:
+            self._values = self._likely_values(outer)
+
+    @staticmethod
+    def _likely_values(law: ScalarLaw) -> Floats:
+        first, last = quantiles_at(law, _PANEL_EDGES[[0, -1]])
+        values = listed_values(law)
+        if values is None:
+            values = first + np.arange(min(last - first, _MOST_VALUES_OF_Y) + 1)
+        values = values[(first <= values) & (values <= last)]
+        if len(values) > _MOST_VALUES_OF_Y:
+            raise NotDerivable(f"must have no variable with over {_MOST_VALUES_OF_Y} likely values")
+        return values
+
+    def _tails(self, x: Floats) -> Floats:
+        if self.discrete:
+            return self._average(x)
+        knots = self._curve.x
+        return np.where(
+            x < knots[0],
+            [[0.0], [1.0]],
+            np.where(x >= knots[-1], [[1.0], [0.0]], self._curve(x.clip(knots[0], knots[-1]))),
+        )
+
+    def _average(self, x: Floats) -> Floats:
+        batches = np.array_split(x, len(x) // _POINTS_AT_ONCE + 1)
+        average = self._sum if self._outer.discrete else self._integral
+        return np.concatenate([average(batch) for batch in batches], axis=1)
+
+    def _sum(self, x: Floats) -> Floats:
+        return self._given(self._values, x[:, None]) @ self._outer.density(self._values)
+
+    def _integral(self, x: Floats) -> Floats:
+        """Clenshaw-Curtis over the log-odds of Y. Each x has its own panels, for its own kinks."""
+        fine, coarse = _weights(_NODES), _weights(_NODES[::2])
+        owner = np.repeat(np.arange(len(x)), len(_PANEL_EDGES) - 1)
+        start, width = np.tile(_PANEL_EDGES[:-1], len(x)), np.tile(np.diff(_PANEL_EDGES), len(x))
+        total = np.zeros((2, len(x)))
+        for _ in range(_MOST_ROUNDS):
+            log_odds = start[:, None] + width[:, None] * _NODES
+            distinct, back = np.unique(log_odds, return_inverse=True)
+            y = quantiles_at(self._outer, distinct)[back].reshape(log_odds.shape)
+            heights = self._given(y, x[owner, None]) * width[:, None] / (2 + 2 * np.cosh(log_odds))
+            areas = heights @ fine
+            estimate = total + [np.bincount(owner, area, len(x)) for area in areas]
+            errors = np.abs(areas - heights[..., ::2] @ coarse)
+            rough = (errors > 1e-7 * estimate[:, owner] + 1e-15).any(axis=0)
+            total += [np.bincount(owner[~rough], area[~rough], len(x)) for area in areas]
+            if not rough.any():
+                return total
+            owner, half = np.tile(owner[rough], 2), width[rough] / 2
+            start, width = np.append(start[rough], start[rough] + half), np.tile(half, 2)
+            if len(owner) * len(_NODES) > _MOST_POINTS_A_ROUND:
+                break
+        raise self._too_rough()
+
+    @cached_property
+    def _curve(self) -> Any:
+        """A monotone cubic through the cdf and sf, with knots added until it predicts new ones."""
+        knots = np.unique(np.quantile(self._sample, np.linspace(0, 1, 129), method="nearest"))
+        if len(knots) < 2 or np.abs(knots).max() > 1e80:  # the cubic's coefficients overflow
+            raise self._too_rough()
+        knots = knots[np.diff(knots, prepend=-np.inf) > 1e-60]
+        tails, doubtful = self._average(knots), np.arange(len(knots) - 1)
+        if max(tails[0, 0], tails[1, -1]) > 1e-9:  # an atom at an end
+            raise self._too_rough()
+        for _ in range(_MOST_ROUNDS):
+            curve = scipy.interpolate.PchipInterpolator(knots, tails, axis=1)
+            if not len(doubtful):
+                return curve
+            middles = knots[doubtful] / 2 + knots[doubtful + 1] / 2
+            is_new = (knots[doubtful] < middles) & (middles < knots[doubtful + 1])
+            masses = np.diff(tails[0])[doubtful]
+            if (masses[~is_new] > 1e-7).any():
+                break
+            doubtful, middles, masses = doubtful[is_new], middles[is_new], masses[is_new]
+            found = self._average(middles)
+            # A sample shows an error in proportion to the square root of the tail it is in.
+            allowed = 1e-6 * np.sqrt(found.min(axis=0).clip(0)) + 1e-13
+            missed = (np.abs(curve(middles) - found)[0] > allowed) | (masses > 1 / 128)
+            knots = np.insert(knots, doubtful + 1, middles)
+            tails = np.insert(tails, doubtful + 1, found, axis=1)
+            places = np.searchsorted(knots, middles[missed])
+            doubtful = np.union1d(places - 1, places)
+        raise self._too_rough()
+
+    def _too_rough(self) -> InputError:
+        message = f"{self} cannot be computed accurately, so give the case a target"
+        return InputError(message, key="target")

@@ -1,0 +1,115 @@
+"""Composition: draw which law to use, then draw from it."""
+
+from collections.abc import Sequence
+from math import fsum
+from typing import Any
+
+from harness import Formula, ParameterError, Sampler, ScalarLaw, Uniforms, register_generator
+
+from .._domains import Probability
+from ..continuous.uniform import uniform
+from ._averaged import Averaged
+from ._laws import Mixture
+from ._parts import COUNTS, Draw, Part, numeric, parts_of, total_cost, total_table
+from ._transformed import NotDerivable
+
+_NEGLIGIBLE_WEIGHT = 2.0**-64  # only U = 0 could choose it, and far too often
+_RARE_WEIGHT = 0.01
+
+
+@register_generator("composition")
+def composition(weights: list[Probability], components: list[Sampler]) -> Sampler:
+    """Finite composition: choose a component with the given weights, and draw from it.
+
+    It suits a law that is a mixture of easier ones, discrete or continuous. A value costs one
+    uniform and about log2(k) comparisons to choose among k, plus the chosen component's cost.
+    """
+    parts = parts_of(components)
+    if len(weights) != len(parts):
+        raise ParameterError("weights", f"must number {len(parts)}, one a component", weights)
+    if abs((total := fsum(weights)) - 1) > 1e-9:
+        raise ParameterError("weights", f"must sum to 1, not {total:.12g}", weights)
+    calls = [
+        (weight / total, part)
+        for weight, part in zip(weights, parts, strict=True)
+        if weight >= _NEGLIGIBLE_WEIGHT
+    ]
+    weights, parts = [weight for weight, _ in calls], [part for _, part in calls]
+    choose, comparisons = _bisection(calls, 0.0)
+
+    def draw(rng: Uniforms) -> Any:
+        return choose(rng, rng.random())
+
+    cost = total_cost(calls, {"uniforms": 1, "comparisons": comparisons}, _seldom_seen(calls))
+    target = Mixture(weights, [part.law for part in parts])
+    return Sampler(draw, target, cost, total_table(parts, len(parts) - 1))
+
+
+def _bisection(calls: Sequence[tuple[float, Part]], start: float) -> tuple[Any, float]:
+    """A function that draws from the part whose share of [start, ...) holds u, and its cost.
+
+    Compiled code cannot index a list of functions, so each comparison is a function of its own.
+    """
+    if len(calls) == 1:
+        only: Draw = calls[0][1].draw
+        return (lambda rng, u: only(rng)), 0.0
+    half = len(calls) // 2
+    cut = start + fsum(weight for weight, _ in calls[:half])
+    left, on_left = _bisection(calls[:half], start)
+    right, on_right = _bisection(calls[half:], cut)
+
+    def choose(rng: Uniforms, u: float) -> Any:
+        return left(rng, u) if u < cut else right(rng, u)
+
+    return choose, fsum(weight for weight, _ in calls) + on_left + on_right
+
+
+def _seldom_seen(calls: Sequence[tuple[float, Part]]) -> list[str]:
+    """The counts that owe much to a component too rare for a short count to meet."""
+    return [
+        name
+        for weight, part in calls
+        for name, count in part.counts.items()
+        if weight < _RARE_WEIGHT
+        and count > 10 + fsum(share * other.counts.get(name, 0) for share, other in calls)
+    ]
+
+
+@register_generator("composition.continuous")
+def continuous(
+    mixing: Sampler,
+    value: Formula,
+    component: Sampler | None = None,
+    target: ScalarLaw | None = None,
+) -> Sampler:
+    """Composition over a parameter: draw y from `mixing`, z from `component`, and give `value`.
+
+    `value` is a formula in y and z: an exponential z of random rate y is `z / y`. `component`
+    defaults to a uniform, which makes `value` the quantile function given y. It suits a law that
+    is an integral of easier ones. `target` defaults to that integral, computed numerically. A
+    value costs one draw of each sampler.
+    """
+    if not set(value.variables) <= {"y", "z"}:
+        raise ParameterError("value", "must have no variables but y and z", value.text)
+    formula = Formula(value.text, ["y", "z"])
+    parts = Part.of(mixing, "mixing"), Part.of(component or uniform(), "component")
+    draw_y, draw_z, combine = parts[0].draw, parts[1].draw, formula.function()
+
+    def draw(rng: Uniforms) -> float:
+        y = draw_y(rng)
+        return combine(y, draw_z(rng))
+
+    law = _law_of(formula, parts[0].law, parts[1].law) if target is None else target
+    cost = total_cost([(1, part) for part in parts], dict.fromkeys(COUNTS) | {"uniforms": 0})
+    return Sampler(draw, numeric(law, "target"), cost, total_table(parts))
+
+
+def _law_of(value: Formula, y: ScalarLaw, z: ScalarLaw) -> ScalarLaw:
+    text = f'composition("{value}", y={y}, z={z})'
+    is_swapped = z.discrete and not y.discrete  # a sum over z is exact; an integral of jumps is not
+    try:
+        if is_swapped:
+            return Averaged(lambda z, y: value(y, z), y, text, z)
+        return Averaged(value, z, text, y)
+    except NotDerivable as rule:
+        raise rule.about("value", value, "y" if is_swapped else "z") from None
