@@ -8,21 +8,23 @@ from annotated_types import Ge, Gt, Le, Len, Lt
 
 from harness._errors import InputError
 from harness._laws.base import Law, ScalarLaw
+from harness._laws.formula import Formula
+from harness._laws.outcomes.conditional import Conditional
 from harness._laws.outcomes.estimate import Estimate
 from harness._laws.outcomes.independent import Identical, Independent
-from harness._laws.outcomes.items import Items
+from harness._laws.outcomes.items import MOST_ITEMS, Items
 from harness._laws.outcomes.normal import MultivariateNormal
 from harness._laws.outcomes.permutation import Permutation
+from harness._laws.outcomes.process import PoissonProcess
 from harness._laws.outcomes.subset import Subset
 from harness._laws.outcomes.vector import MOST_COMPONENTS
 from harness._literals import Call
 from harness._plugins.parameters import convert_all, parameters_of
 
-_MOST_ITEMS = 100_000
+_MOST_CHAINED = 12
 _MOST_NORMALS = 200
 
-Size = Annotated[int, Ge(1), Le(_MOST_ITEMS)]
-Listed = Annotated[list[Any], Len(1, _MOST_ITEMS)]
+Size = Annotated[int, Ge(1), Le(MOST_ITEMS)]
 
 
 def _iid(text: str, law: ScalarLaw, n: Annotated[int, Ge(1), Le(MOST_COMPONENTS)]) -> Law:
@@ -38,7 +40,7 @@ def _independent(call: Call) -> Law:
     return Independent([ScalarLaw._from_parameter(law) for law in laws], call.text)  # type: ignore[misc]
 
 
-def _permutation(text: str, n: Size | None = None, items: Listed | None = None) -> Law:
+def _permutation(text: str, n: Size | None = None, items: Any = None) -> Law:
     return Permutation(Items(n, items), text)
 
 
@@ -46,7 +48,7 @@ def _subset(
     text: str,
     n: Annotated[int, Ge(1), Le(2**40)] | None = None,
     r: Size | None = None,
-    items: Listed | None = None,
+    items: Any = None,
 ) -> Law:
     if r is None:
         raise InputError("give the size of the subset, as in subset(n=10, r=3)")
@@ -61,6 +63,19 @@ def _multivariate_normal(
     if mean is None and cov is None:
         raise InputError("write it as multivariate_normal(mean=[0, 0], cov=[[1, 0.5], [0.5, 1]])")
     return MultivariateNormal(mean, cov or np.eye(len(mean or ())).tolist(), text)
+
+
+def _conditional(call: Call) -> Law:
+    if call.args or not 1 <= len(call.kwargs) <= _MOST_CHAINED:
+        raise InputError(
+            f"name up to {_MOST_CHAINED} components and their laws, as in "
+            "conditional(x=expon(), y=normal(mean='2*x', sd=1))"
+        )
+    return Conditional(call.kwargs, call.text)
+
+
+def _poisson_process(text: str, rate: Formula, horizon: Annotated[float, Gt(0)]) -> Law:
+    return PoissonProcess(Formula(rate.text, "t"), horizon, text)
 
 
 def _estimate(text: str, truth: float, confidence: Annotated[float, Gt(0), Lt(1)] = 0.95) -> Law:
@@ -81,6 +96,8 @@ BUILDERS: dict[str, Callable[[Call], Law]] = {
     "permutation": _by_signature(_permutation),
     "subset": _by_signature(_subset),
     "multivariate_normal": _by_signature(_multivariate_normal),
+    "conditional": _conditional,
+    "poisson_process": _by_signature(_poisson_process),
     "estimate": _by_signature(_estimate),
     "iid": _by_signature(_iid),
     "independent": _independent,

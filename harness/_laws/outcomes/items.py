@@ -11,6 +11,7 @@ from harness._laws.outcomes.parts import as_matrix, noise
 from harness._values import Array, Integers, Ragged, Values, stack_rows
 from harness.results import Note, note
 
+MOST_ITEMS = 100_000
 _VOTING_ROWS = 25
 _FEWEST_TO_ASSUME_NUMBERING = 20
 
@@ -98,6 +99,8 @@ class Items:
 
 
 def _validate(listed: list[Any], n: int | None) -> None:
+    if not isinstance(listed, list | tuple) or not 1 <= len(listed) <= MOST_ITEMS:
+        raise InputError(f"items must be a list of 1 to {MOST_ITEMS:,} items, got {brief(listed)}")
     for item in listed:
         if not isinstance(item, str | int | float) or item != item:
             raise InputError(f"an item must be a number or a label, got {brief(item)}")

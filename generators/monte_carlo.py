@@ -1,0 +1,234 @@
+"""Monte Carlo estimates of means and long sums, with confidence intervals.
+
+`estimate_mean` and `estimate_sum` give one estimate. The registered generators give one at each
+draw, so that the `coverage` check can count how often the interval holds the true value.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import scipy
+from annotated_types import Ge, Gt, Le, Lt
+
+from harness import Cost, Formula, ParameterError, Sampler, ScalarLaw, Uniforms, register_generator
+
+__all__ = ["Estimate", "estimate_mean", "estimate_sum"]
+
+Confidence = Annotated[float, Gt(0), Lt(1)]
+Draws = Annotated[int, Ge(2), Le(10**5)]
+Index = Annotated[int, Ge(-(2**52)), Le(2**52)]
+
+_MOST_TERMS = 10**7
+_DRAWS_FOR_UNIT_SKEW = 25
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A `value` with its interval from `low` to `high`.
+
+    `doubtful` marks a Student interval that may cover far less than it claims: the terms drawn
+    are all equal, or fewer than 25 times their squared `skewness`. Rare large terms that were
+    never drawn leave no sign, so a false `doubtful` is no guarantee.
+    """
+
+    value: float
+    low: float
+    high: float
+    standard_error: float
+    confidence: float
+    draws: int
+    skewness: float
+    doubtful: bool
+
+    def __str__(self) -> str:
+        text = (
+            f"{self.value:.9g}, {100 * self.confidence:g}% interval from {self.low:.9g} to "
+            f"{self.high:.9g}, from {self.draws:,} draws"
+        )
+        if not self.doubtful:
+            return text
+        cause = f"have skewness {self.skewness:.2g}" if self.standard_error else "are all equal"
+        return f"{text}. The terms {cause}, so the interval may cover far less than it claims."
+
+
+def estimate_mean(
+    values: Iterable[float], confidence: float = 0.95, bounds: tuple[float, float] | None = None
+) -> Estimate:
+    """The mean of a law from independent `values`, with Student's interval.
+
+    With `bounds` that hold every possible value the interval is Hoeffding's, which is wider and
+    covers at least `confidence` for any law and any number of values.
+    """
+    sample = np.fromiter(values, float)
+    if len(sample) < 2 or not np.isfinite(sample).all():
+        raise ParameterError("values", "must be at least two finite numbers", sample.tolist())
+    if not 0 < confidence < 1:
+        raise ParameterError("confidence", "must be between 0 and 1", confidence)
+    if bounds is not None and not bounds[0] <= sample.min() <= sample.max() <= bounds[1]:
+        raise ParameterError("bounds", "must hold every value", bounds)
+    n, mean = len(sample), float(sample.mean())
+    sd = float(sample.std(ddof=1)) if np.ptp(sample) else 0.0
+    skewness = float((((sample - mean) / sample.std()) ** 3).mean()) if sd else 0.0
+    error = sd / math.sqrt(n)
+    if bounds is None:
+        margin = student_factor(confidence, n) * error
+    else:
+        margin = _hoeffding_margin(confidence, n, bounds[1] - bounds[0])
+    doubtful = bounds is None and (not sd or n < _DRAWS_FOR_UNIT_SKEW * skewness**2)
+    return Estimate(mean, mean - margin, mean + margin, error, confidence, n, skewness, doubtful)
+
+
+def estimate_sum(
+    term: str | Callable[[int], float],
+    first: int,
+    last: int,
+    draws: int = 100,
+    *,
+    confidence: float = 0.95,
+    bounds: tuple[float, float] | None = None,
+    seed: int | None = None,
+) -> Estimate:
+    """The sum of `term(i)` from `first` to `last`, both included, from `draws` random indices.
+
+    `term` is a function or a formula such as "exp(1/i)". `bounds` on the terms are as for
+    `estimate_mean`.
+    """
+    if draws < 2:
+        raise ParameterError("draws", "must be at least 2", draws)
+    count = _count(first, last, 2**62)
+    indices = np.random.default_rng(seed).integers(first, last + 1, draws)
+    terms = Formula(term)(indices) if isinstance(term, str) else map(term, indices.tolist())
+    scaled = None if bounds is None else (count * bounds[0], count * bounds[1])
+    return estimate_mean((count * value for value in terms), confidence, scaled)
+
+
+@register_generator("monte_carlo.sum")
+def long_sum(
+    term: Formula,
+    last: Index,
+    first: Index = 1,
+    draws: Draws = 100,
+    confidence: Confidence = 0.95,
+    interval: Literal["student", "hoeffding"] = "student",
+) -> Sampler:
+    """Estimate the sum of N terms as N times the mean of `draws` terms picked at random.
+
+    A draw is (estimate, low, high), and costs `draws` uniforms. Student's interval suits terms
+    that are not too skewed; for exp(1/i) up to 10,000 with 100 draws it covers far less than it
+    claims. Hoeffding's needs only the range of the terms, always covers, and is much wider.
+    Set-up adds up all the terms, ten million at most, to know the truth.
+    """
+    count = _count(first, last, _MOST_TERMS)
+    terms = _finite("term", term, np.arange(first, last + 1))
+    function = term.function()
+
+    def scaled_term(rng: Uniforms) -> float:
+        return count * function(1.0 * (first + int(count * rng.random())))
+
+    factor, margin = student_factor(confidence, draws), 0.0
+    if interval == "hoeffding":
+        factor, margin = 0.0, _hoeffding_margin(confidence, draws, count * float(np.ptp(terms)))
+    target = f"estimate(truth={math.fsum(terms)!r}, confidence={confidence})"
+    return Sampler(averaging(scaled_term, draws, factor, margin), target, Cost(uniforms=draws))
+
+
+@register_generator("monte_carlo.mean")
+def mean_of(
+    function: Formula,
+    sampler: Sampler,
+    draws: Draws = 100,
+    confidence: Confidence = 0.95,
+    truth: float | None = None,
+) -> Sampler:
+    """Estimate the mean of function(X) by its average over `draws` values from `sampler`.
+
+    A draw is (estimate, low, high) with Student's interval, and costs `draws` of the sampler's.
+    It suits a function(X) of finite variance that is not too skewed. `truth` is computed from
+    the sampler's law unless given.
+    """
+    law = sampler.law
+    if sampler.batch or not isinstance(law, ScalarLaw) or law.labels:
+        raise ParameterError("sampler", "must give one number a draw", str(law))
+    _finite("function", function, law.ppf(np.linspace(0.01, 0.99, 64)))
+    inner, apply = sampler.draw, function.function()
+
+    def value(rng: Uniforms) -> float:
+        return apply(1.0 * inner(rng))
+
+    truth = _expectation(function, law) if truth is None else truth
+    each = None if "uniforms" in sampler.cost.approximate else sampler.cost.uniforms
+    return Sampler(
+        averaging(value, draws, student_factor(confidence, draws)),
+        f"estimate(truth={truth!r}, confidence={confidence})",
+        Cost(uniforms=each and each * draws),
+    )
+
+
+def averaging(
+    value: Callable[[Uniforms], float], draws: int, factor: float, margin: float = 0.0
+) -> Callable[[Uniforms], tuple[float, float, float]]:
+    """A draw of the mean of `draws` values, give or take `factor` standard errors and `margin`."""
+
+    def draw(rng: Uniforms) -> tuple[float, float, float]:
+        mean = squares = 0.0
+        for n in range(1, draws + 1):
+            step = value(rng) - mean
+            mean += step / n
+            squares += step * step * (n - 1) / n
+        reach = factor * math.sqrt(squares / (draws - 1) / draws) + margin
+        return mean, mean - reach, mean + reach
+
+    return draw
+
+
+def student_factor(confidence: float, draws: int) -> float:
+    return -float(scipy.special.stdtrit(draws - 1, (1 - confidence) / 2))
+
+
+def _hoeffding_margin(confidence: float, draws: int, spread: float) -> float:
+    return spread * math.sqrt(math.log(2 / (1 - confidence)) / (2 * draws))
+
+
+def _count(first: int, last: int, most: int) -> int:
+    if not 0 <= last - first < most:
+        raise ParameterError(
+            "last", f"must give from 1 to {most:,} terms after first = {first}", last
+        )
+    return last - first + 1
+
+
+def _finite(name: str, formula: Formula, points: Any) -> Any:
+    if len(formula.variables) > 1:
+        raise ParameterError(name, "must have one variable", formula.text)
+    values = formula(points)
+    wrong = ~(abs(values) < 1e140)  # their squares are summed
+    if wrong.any():
+        rule = f"must be defined and below 1e140 in size, unlike at {points[wrong][0]:g}"
+        raise ParameterError(name, rule, formula.text)
+    return values
+
+
+def _expectation(function: Formula, law: ScalarLaw) -> float:
+    if law.discrete:
+        low, high = law.ppf(np.array([1e-16, 1 - 1e-16]))
+        if law.atoms is not None or high - low < _MOST_TERMS:
+            values = np.arange(low, high + 1) if law.atoms is None else law.atoms
+            terms = _finite("function", function, values) * law.density(values)
+            cut = terms[[0, -1]][values[[0, -1]] != law.support]
+            if (abs(cut) <= 1e-9 * abs(terms).sum()).all():
+                return math.fsum(terms)
+    else:
+        total, error, _, *trouble = scipy.integrate.quad(
+            lambda u: function(law.ppf(np.array([u])))[0],
+            0,
+            1,
+            points=np.arange(1, 16) / 16,
+            limit=200,
+            full_output=True,
+        )
+        if not trouble and math.isfinite(total + error):
+            return float(total)
+    raise ParameterError("truth", "must be given, for it cannot be computed accurately", None)
