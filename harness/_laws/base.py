@@ -92,7 +92,7 @@ class ScalarLaw(Law):
     offset = 0.0
     labels: list[Any] | None = None
     _is_mixed = False  # continuous with atoms
-    _error = 0.0  # what the law itself knows of the absolute error of its cdf
+    _is_borrowed = False  # its cdf is another library's, so its error has to be measured
 
     @abstractmethod
     def cdf(self, x: Floats) -> Floats:
@@ -129,6 +129,16 @@ class ScalarLaw(Law):
         """Finite, if the law can, even where the density underflows."""
         with np.errstate(divide="ignore"):
             return np.log(self.density(x))
+
+    def _cdf_error(self) -> float:
+        """An estimate of the largest absolute error of the cdf."""
+        from harness._laws.cells import fine_cells
+
+        return fine_cells(self, 256).error if self._is_borrowed else 0.0
+
+    def _centred(self) -> "tuple[float, ScalarLaw] | None":
+        """A location that dwarfs the law's spread, if it has one, and the law without it."""
+        return None
 
     def _moments(self) -> tuple[float | None, float | None]:
         """The mean and variance; None for one that does not exist or is not known."""

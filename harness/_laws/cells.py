@@ -1,23 +1,18 @@
 """A fine partition of a law, computed once, so that checks count cells and never call the cdf."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from harness._compile.jit import kernel
-from harness._errors import InputError
+from harness._laws.audit import audit, sharp_edges
 from harness._laws.base import ScalarLaw
 from harness._laws.precision import DOUBLE, Precision
+from harness._laws.refinement import masses_between, monotone, refine, tails
 from harness._values import Array, Floats, Integers
 
-_DEEPEST_TAIL = 1e-14
-_TAIL_CELL_SHARE = 0.25  # of the tail it lies in, so that tails are cut on a logarithmic scale
-_SMALLEST_EDGE = 1e-300  # below it, correct samplers differ in how they underflow
-_LARGEST_EDGE = 1e300
-_ROUNDING_ULPS = 4
-_NEGLIGIBLE_MASS = 1e-7
-_MOST_ROUNDS = 200
+_NEGLIGIBLE_ERROR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -32,15 +27,14 @@ class Cells:
     below: Floats
     above: Floats
     is_smooth: bool = True  # false if rounding, or an atom, makes a continuous law jump
+    error: float = 0.0  # the estimated absolute error of `below`, or 0.0 if it is negligible
 
     def __len__(self) -> int:
         return len(self.edges) + 1
 
     @cached_property
     def probabilities(self) -> Floats:
-        below = np.concatenate([[0.0], self.below, [1.0]])
-        above = np.concatenate([[1.0], self.above, [0.0]])
-        return np.maximum(np.where(below[1:] <= 0.5, np.diff(below), -np.diff(above)), 0.0)
+        return masses_between(self.below, self.above)
 
     @cached_property
     def starts(self) -> Floats:
@@ -112,12 +106,19 @@ def pool(probabilities: Floats, least: float) -> Integers:
 
 def cells_at(law: ScalarLaw, edges: Floats, precision: Precision = DOUBLE) -> Cells:
     """Cells with the given edges, each moved to where rounding cannot blur it."""
-    edges = np.unique(edges)
-    if law.discrete:
-        return _evaluate(law, edges, edges)
-    edges, reals = precision.cut_near(edges)
+    edges = reals = np.unique(edges)
+    if not law.discrete:
+        edges, reals = precision.cut_near(edges)
+    elif law.atoms is None and not precision.is_double:
+        is_coarse = precision.spacing(edges) > 1
+        edges, reals = (np.where(is_coarse, cut, edges) for cut in precision.cut_near(edges))
     edges, kept = np.unique(edges, return_index=True)
-    return _evaluate(law, edges, reals[kept])
+    reals = reals[kept]
+    if centred := law._centred():
+        # The float x stands for everything up to half-way to the next, which is no float.
+        half_step = (np.nextafter(edges, np.inf) - edges) / 2 if precision.is_double else 0.0
+        law, reals = centred[1], (reals - centred[0]) + half_step
+    return Cells(edges, *monotone(*tails(law, reals)))
 
 
 def cell_count(n: int) -> int:
@@ -126,125 +127,45 @@ def cell_count(n: int) -> int:
 
 
 def fine_cells(law: ScalarLaw, count: int, precision: Precision = DOUBLE) -> Cells:
-    """Cells of probability at most 1 / `count` where the law allows, and finer in the tails."""
+    """Cells of probability at most 1 / `count` where the law allows, and finer in the tails.
+
+    No edge lies where rounding blurs it, or where the law's tail is not known to about 1%.
+    """
     if law.atoms is not None and len(law.atoms) <= 4 * count:
         return cells_at(law, law.atoms[:-1])
-    cells = _refine(law, count)
-    smooth = False
-    if not law.discrete:
-        cells = _sharp_only(law, cells, precision)
-        smooth = bool(cells.probabilities.max() < 2 / count)
-        if not precision.is_double:
-            cells = cells_at(law, cells.edges, precision)
+    if centred := law._centred():
+        return _moved(law, centred[0], fine_cells(centred[1], count), precision)
+    cells = Cells(*refine(law, count))
+    is_sure, error = audit(law, cells.edges, cells.below, cells.above)
+    cells = _only(cells, is_sure)
+    error = error if law._is_borrowed else law._cdf_error()
+    is_sharp, blurred = sharp_edges(law, cells.edges, cells.below, cells.above, precision)
+    cells = _only(cells, is_sharp)
+    smooth = not (law.discrete or law._is_mixed) and bool(cells.probabilities.max() < 2 / count)
+    if not precision.is_double:
+        cells = cells_at(law, cells.edges, precision)
+    return _finished(cells, smooth, max(error, blurred))
+
+
+def _moved(law: ScalarLaw, loc: float, centred: Cells, precision: Precision) -> Cells:
+    """The cells of loc + X, from those of X. That sum is rounded once, in a way that is known."""
+    edges = np.unique(loc + centred.edges)
+    step = float(np.spacing(abs(loc)))
+    # Correct samplers differ in how often they round onto an end of the support.
+    is_inside = (law.support[0] + 4 * step < edges) & (edges < law.support[1] - 4 * step)
+    cells = cells_at(law, edges[is_inside] if is_inside.any() else edges, precision)
+    with np.errstate(all="ignore"):
+        largest_atom = (centred.probabilities[1:-1] / np.diff(centred.edges)).max(initial=0) * step
+    return _finished(cells, centred.is_smooth and bool(largest_atom < 1e-5), centred.error)
+
+
+def _only(cells: Cells, kept: Array) -> Cells:
+    return Cells(cells.edges[kept], cells.below[kept], cells.above[kept])
+
+
+def _finished(cells: Cells, is_smooth: bool, error: float) -> Cells:
     inside = (cells.below > 0) & (cells.above > 0)
     # One edge is enough for a stretch without probability.
     inside[1:] &= (np.diff(cells.below) > 0) | (np.diff(cells.above) < 0)
-    return Cells(cells.edges[inside], cells.below[inside], cells.above[inside], smooth)
-
-
-def _evaluate(law: ScalarLaw, edges: Floats, reals: Floats) -> Cells:
-    below, above = _tails(law, reals)
-    return Cells(edges, np.maximum.accumulate(below), np.minimum.accumulate(above))
-
-
-def _tails(law: ScalarLaw, x: Floats) -> tuple[Floats, Floats]:
-    """cdf and sf at `x`, each taken from the function that is accurate there."""
-    below = np.array(law.cdf(x), dtype=float)
-    above = 1 - below
-    far = ~(below < 0.999)
-    if far.any():
-        above[far] = law.sf(x[far])
-        below[far] = 1 - above[far]
-    if np.isnan(below).any():
-        where = x[np.isnan(below)][0]
-        raise InputError(f"the cdf of {law} cannot be computed at {where:.17g}", key="target")
-    return below.clip(0, 1), above.clip(0, 1)
-
-
-def _snap(law: ScalarLaw, x: Floats) -> Floats:
-    """The greatest possible value that is not above `x`."""
-    if law.atoms is not None:
-        return law.atoms[np.maximum(np.searchsorted(law.atoms, x, side="right") - 1, 0)]
-    return np.floor(x - law.offset) + law.offset if law.discrete else x
-
-
-def _span(law: ScalarLaw) -> Floats:
-    """Points that reach from deep in one tail to deep in the other, at doubling distances."""
-    low, high = law.support
-    if law.discrete:
-        low -= 1
-    if np.isfinite(low) and np.isfinite(high):
-        return np.array([low, high] if law.atoms is None else law.atoms[[0, -1]], dtype=float)
-    with np.errstate(all="ignore"):
-        quartiles = law.ppf(np.array([0.25, 0.5, 0.75]))
-    if not np.isfinite(quartiles).all():
-        quartiles = np.full(3, np.clip(0.0, low, high))
-    centre = float(quartiles[1])
-    points = [centre]
-    for side, end in enumerate((low, high)):
-        distance = float(quartiles[2] - quartiles[0]) or max(1.0, abs(centre) * 1e-9)
-        while not np.isfinite(end) and distance < _LARGEST_EDGE:
-            points.append(centre + (distance if side else -distance))
-            if _tails(law, _snap(law, np.array(points[-1:])))[side][0] < _DEEPEST_TAIL:
-                break
-            distance *= 2 if len(points) < 80 else 2**16
-        if np.isfinite(end):
-            points.append(end)
-    return np.unique(_snap(law, np.array(points)))
-
-
-def _middles(low: Floats, high: Floats) -> Floats:
-    """Points that halve each cell: by length, or by magnitude across many powers of ten."""
-    small = np.maximum(np.minimum(np.abs(low), np.abs(high)), _SMALLEST_EDGE)
-    large = np.maximum(np.abs(low), np.abs(high))
-    # A cell that ends at zero is halved for a while first, which keeps simple edges simple.
-    spread = np.where((low == 0) | (high == 0), large < 2.0**-64, large / 1024 > small)
-    geometric = np.sign(low / 2 + high / 2) * np.sqrt(small) * np.sqrt(large)
-    return np.where(spread & (np.sign(low) * np.sign(high) >= 0), geometric, low / 2 + high / 2)
-
-
-def _refine(law: ScalarLaw, count: int) -> Cells:
-    """Halve every cell that is too likely. This needs no quantile function, which can be slow."""
-    edges = _span(law)
-    below, above = _tails(law, edges)
-    for _ in range(_MOST_ROUNDS):
-        mass = Cells(edges, below, above).probabilities[1:-1]
-        tail = np.minimum(below[1:], above[:-1])
-        largest = np.minimum((1 + 1e-9) / count, _TAIL_CELL_SHARE * tail)
-        split = np.flatnonzero((mass > largest) & (tail > _DEEPEST_TAIL))
-        low, high = edges[split], edges[split + 1]
-        middles = _snap(law, _middles(low, high))
-        if law.atoms is not None:
-            places = np.searchsorted(law.atoms, low) + np.searchsorted(law.atoms, high)
-            middles = law.atoms[places // 2]
-        new = (low < middles) & (middles < high)
-        if not new.any() or len(edges) > 16 * count:
-            break
-        split, middles = split[new] + 1, middles[new]
-        more_below, more_above = _tails(law, middles)
-        edges = np.insert(edges, split, middles)
-        below, above = np.insert(below, split, more_below), np.insert(above, split, more_above)
-    return Cells(edges, np.maximum.accumulate(below), np.minimum.accumulate(above))
-
-
-def _sharp_only(law: ScalarLaw, cells: Cells, precision: Precision) -> Cells:
-    """Drop edges where an error of a few units in the last place would move real probability.
-
-    A correct beta(0.0025, 0.0025) is exactly 1.0 on 46% of draws; no edge may cut through that.
-    """
-    edges = cells.edges
-    arithmetic = precision if precision.base == 2 and precision.step is None else DOUBLE
-    blur = _ROUNDING_ULPS * arithmetic.spacing(edges)
-    underflow = _SMALLEST_EDGE if arithmetic.is_double else float(np.finfo(np.float32).tiny)
-    blur = np.where(np.abs(edges) <= 2 * underflow, 4 * underflow, blur)
-    negligible = _NEGLIGIBLE_MASS if arithmetic.is_double else 100 * _NEGLIGIBLE_MASS
-    limit = np.minimum(negligible, 1e-3 * np.minimum(cells.below, cells.above))
-    with np.errstate(all="ignore"):
-        density = cells.probabilities / np.diff(edges, prepend=-np.inf, append=np.inf)
-        doubtful = np.flatnonzero(~(np.maximum(density[:-1], density[1:]) * blur < limit / 100))
-    sharp = np.ones(len(edges), dtype=bool)
-    before = _tails(law, edges[doubtful] - blur[doubtful])
-    after = _tails(law, edges[doubtful] + blur[doubtful])
-    moved: Array = np.maximum(after[0] - before[0], before[1] - after[1])
-    sharp[doubtful] = moved <= limit[doubtful]
-    return Cells(edges[sharp], cells.below[sharp], cells.above[sharp])
+    error = float(error) if error > _NEGLIGIBLE_ERROR else 0.0
+    return replace(_only(cells, inside), is_smooth=is_smooth, error=error)

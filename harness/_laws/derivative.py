@@ -32,7 +32,7 @@ _SLOPES = {
     "abs": "-1 if a < 0 else 1",
     "neg": "-1",
 }
-_FLAT = {"floor", "ceil", "//", "and", "or", "not", *COMPARISONS}
+_FLAT = {"and", "or", "not", *COMPARISONS}
 
 
 def derivative(node: Node) -> Node:
@@ -63,8 +63,6 @@ def derivative(node: Node) -> Node:
         case "**":
             lowered = apply("**", a, b - 1 if isinstance(b, float) else apply("-", b, 1.0))
             return _plus(_times(_times(b, lowered), da), _times(_times(node, apply("log", a)), db))
-        case "%" if db == 0:
-            return da
         case "expn" if isinstance(a, float) and a >= 1:
             return _times(apply("neg", apply("expn", a - 1, b)), db)
     raise InputError(f"{node.name} of the variable is not allowed in a cdf; give the pdf or pmf")

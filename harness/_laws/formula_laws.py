@@ -25,7 +25,7 @@ from harness.results import Note, note
 Support = tuple[float, float]
 
 _NOT_ONE = 1e-9
-_LEAST_JUMP = 1e-9
+_LEAST_JUMP = 1e-13
 _LARGEST_END = 1e90
 
 
@@ -103,7 +103,9 @@ class MassFormula(SummedLaw):
                 "the ends of a pmf's support must be whole numbers up to 2^52, or inf; got "
                 f"({support[0]:g}, {support[1]:g})"
             )
-        super().__init__(partial(_values, tree), support, landmarks.landmarks(tree, *support), text)
+        marks = landmarks.landmarks(tree, *support)
+        cancellation = partial(landmarks.cancellation, tree)
+        super().__init__(partial(_values, tree), support, marks, text, cancellation)
 
     def _remarks(self) -> list[Note]:
         return [_constant_remark(self.constant)]

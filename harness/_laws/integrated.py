@@ -20,6 +20,9 @@ class IntegratedLaw(ScalarLaw):
         self.constant = 1 / integral.total
         self._error = integral.error / integral.total
 
+    def _cdf_error(self) -> float:
+        return self._error
+
     def cdf(self, x: Floats) -> Floats:
         below = np.minimum(self._integral.below(x) * self.constant, 1.0)
         return np.where(x >= self.support[1], 1.0, below)

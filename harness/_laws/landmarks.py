@@ -19,6 +19,7 @@ FARTHEST = 1e100
 _MOST_PER_PART = 40
 _MOST = 300
 _SECTIONS = 64
+_ALL_ROUNDING = 2.0**40
 _CROSSING = {"+", "-", "sin", "cos", "tan", "log"}
 
 
@@ -82,7 +83,12 @@ def _of_part(node: Operation, grid: Floats, is_whole: bool) -> Floats:
         found.append(_changes(node, np.asarray, grid))
     if node.name in ("*", "/", "exp") or is_whole:
         found.append(narrow_peak(log_size(node), grid))
-    return np.concatenate(found)
+    marks = np.concatenate(found)
+    if not len(marks):
+        return marks
+    # exp(x) - 1 is 0 all over |x| < 1e-16: the borders of that stretch are only rounding.
+    noise = cancellation(node, marks[:, None] * np.array([0.999, 1.001])).max(axis=1)
+    return marks[(noise < _ALL_ROUNDING) | (marks == 0)]
 
 
 def _changes(node: Node, key: Curve, grid: Floats) -> Floats:
@@ -100,12 +106,7 @@ def _changes(node: Node, key: Curve, grid: Floats) -> Floats:
         middle = low + (high - low) // 2
         same = state(from_rank(middle)) == before
         low, high = np.where(same, middle, low), np.where(same, high, middle)
-    roots = from_rank(np.where(before == 0, low, high))
-    if key is np.sign:
-        # exp(x) - 1 is 0 all over |x| < 1e-16: the borders of that stretch are only rounding.
-        near = roots[:, None] * np.array([0.999, 1.001])
-        roots = roots[(state(near) != 0).all(axis=1)]
-    return roots
+    return from_rank(np.where(before == 0, low, high))
 
 
 def narrow_peak(log_curve: Curve, grid: Floats) -> Floats:

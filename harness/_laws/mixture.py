@@ -31,10 +31,12 @@ class Mixture(ScalarLaw):
         self.support = (min(law.support[0] for law in laws), max(law.support[1] for law in laws))
         self.discrete = all(law.discrete for law in laws)
         self._is_mixed = not self.discrete and any(law.discrete or law._is_mixed for law in laws)
-        self._error = sum(weight * part._error for weight, part in parts)
         if self.discrete and len(laws) == 1:
             self.atoms = laws[0].atoms
         self.offset = max(law.offset for law in laws) if self.discrete else 0.0
+
+    def _cdf_error(self) -> float:
+        return sum(weight * part._cdf_error() for weight, part in self.parts)
 
     def _sum(self, function: str, x: Floats) -> Floats:
         return np.asarray(sum(weight * getattr(part, function)(x) for weight, part in self.parts))

@@ -56,10 +56,16 @@ class Precision:
         if self.is_double:
             return x, x
         spacing = self.spacing(x)
+        # Significant digits are finer on the inner side of a power of the base than on the outer.
+        is_floating = self.step is None
         if self.floor:
             written = np.rint(x / spacing) * spacing
-            return written - spacing / 2, written
-        between = (np.floor(x / spacing) + 0.5) * spacing
+            return written - spacing / (2 * self.base if is_floating else 2), written
+        if is_floating:
+            steps = np.maximum(np.floor(np.abs(x) / spacing), float(self.base) ** (self.digits - 1))
+            between = np.sign(x) * (steps + 0.5) * spacing
+        else:
+            between = (np.floor(x / spacing) + 0.5) * spacing
         return between, between
 
 

@@ -28,13 +28,17 @@ _MOST_SPLITS_A_ROUND = 1500
 _MOST_POINTS_AT_ONCE = 2**13
 
 
+class Undefined(InputError):
+    """The function has no value somewhere in the range."""
+
+
 class NegativeDensity(InputError):
-    def __init__(self, x: float, value: float = math.nan) -> None:
+    def __init__(self, x: float, value: float) -> None:
         super().__init__(f"the density is negative: it is {value:.6g} at x = {x:.12g}")
         self.x = x
 
 
-def _no_cancellation(x: Floats) -> Floats:
+def no_cancellation(x: Floats) -> Floats:
     return np.ones(len(x))
 
 
@@ -46,7 +50,7 @@ class Integral:
         density: Curve,
         support: tuple[float, float],
         marks: Floats,
-        cancellation: Curve = _no_cancellation,
+        cancellation: Curve = no_cancellation,
     ) -> None:
         self._density = density
         with np.errstate(all="ignore"):
@@ -175,7 +179,7 @@ def _nodes(low: Floats, high: Floats) -> Floats:
 def _refuse_undefined(x: Floats, y: Floats) -> None:
     example = int(np.abs(np.log(np.abs(x) + 1e-300)).argmin())
     if np.isnan(y[example]):
-        raise InputError(f"the formula is undefined at x = {x[example]:.6g}; check the support")
+        raise Undefined(f"the formula is undefined at x = {x[example]:.6g}; check the support")
     raise InputError(
         f"the formula is beyond 1e308 in size at x = {x[example]:.6g}: its total diverges, or it "
         "needs dividing by a constant"

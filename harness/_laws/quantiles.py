@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 _LARGEST = 1e300
 _SMALLEST = 1e-300
+_MANY = 2048  # quantiles, past which bisecting for each is too slow
 
 
 def rank(x: Floats) -> Integers:
@@ -79,8 +80,33 @@ def tail_quantile(law: "ScalarLaw", tail: Floats, upper: bool = False) -> Floats
 def quantile(law: "ScalarLaw", p: Floats) -> Floats:
     p = np.asarray(p, dtype=float)
     x = np.full(p.shape, np.nan)
-    lower, upper = (p > 0) & (p <= 0.999), (p > 0.999) & (p < 1)
+    inside = (p > 0) & (p < 1)
+    if inside.sum() > _MANY:
+        x[inside] = (_look_up if law.discrete else _by_newton)(law, p[inside])
+    lower, upper = inside & np.isnan(x) & (p <= 0.999), inside & np.isnan(x) & (p > 0.999)
     x[lower] = tail_quantile(law, p[lower])
     x[upper] = tail_quantile(law, 1 - p[upper], upper=True)
     x[p == 0], x[p == 1] = law.support
     return x
+
+
+def _look_up(law: "ScalarLaw", p: Floats) -> Floats:
+    """Quantiles from a table of the law's first values; NaN past it."""
+    first, last = quantile(law, np.array([p.min(), p.max()]))
+    values = first + np.arange(min(last - first + 1, len(p))) if law.atoms is None else law.atoms
+    return np.append(values, np.nan)[np.searchsorted(law.cdf(values), p)]
+
+
+def _by_newton(law: "ScalarLaw", p: Floats) -> Floats:
+    """Quantiles polished from a coarse table of them; NaN where that does not settle."""
+    grid = (1 - np.cos(np.linspace(0, np.pi, _MANY // 2)[1:-1])) / 2
+    x = np.interp(p, grid, quantile(law, grid))
+    found, open_ = np.full(len(p), np.nan), np.arange(len(p))
+    with np.errstate(all="ignore"):
+        for _ in range(6):
+            miss = law.cdf(x) - p[open_]
+            settled = np.abs(miss) <= 1e-12 * np.minimum(p, 1 - p)[open_] + 4 * np.spacing(p[open_])
+            found[open_[settled]] = x[settled]
+            x, miss, open_ = x[~settled], miss[~settled], open_[~settled]
+            x = np.clip(np.nan_to_num(x - miss / law.density(x), nan=0.0), *law.support)
+    return found

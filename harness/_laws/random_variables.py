@@ -12,6 +12,8 @@ from harness._values import Floats
 
 
 class RandomVariableLaw(ScalarLaw):
+    _is_borrowed = True
+
     def __init__(self, variable: Any) -> None:
         if isinstance(variable, type):
             raise InputError(f"give an instance, such as {variable.__name__}(...), not the class")

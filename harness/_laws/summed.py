@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,12 +10,18 @@ from harness._errors import InputError
 from harness._laws.base import ScalarLaw, refuse_first
 from harness._laws.landmarks import Curve
 from harness._laws.precision import DOUBLE, Precision
-from harness._laws.quadrature import Integral, NegativeDensity, refuse_inaccurate
+from harness._laws.quadrature import (
+    Integral,
+    NegativeDensity,
+    Undefined,
+    no_cancellation,
+    refuse_inaccurate,
+)
 from harness._values import Array, Floats, Values
 from harness.results import note
 
-_WINDOW = 2**16  # terms summed one by one on each side of a special point
-_MOST_WINDOWS = 12
+_WINDOW = 2**17  # terms summed one by one on each side of a special point
+_MOST_WINDOWS = 8
 _NEGLIGIBLE = 1e-40
 
 
@@ -49,13 +56,9 @@ class _Stretch:
     By Euler and Maclaurin, f(k) is the integral of f - f''/24 from k - 1/2 to k + 1/2.
     """
 
-    def __init__(self, shape: Curve, first: float, last: float) -> None:
-        def smoothed(x: Floats) -> Floats:
-            middle = shape(x)
-            return middle + ((middle - shape(x - 0.5)) + (middle - shape(x + 0.5))) / 6
-
-        self.first = first
-        self._integral = Integral(smoothed, (first - 0.5, last + 0.5), np.empty(0))
+    def __init__(self, shape: Curve, first: float, last: float, cancellation: Curve) -> None:
+        self.first, ends = first, (first - 0.5, last + 0.5)
+        self._integral = Integral(partial(_smoothed, shape), ends, np.empty(0), cancellation)
         self.total, self.moment = self._integral.total, self._integral.moment
         # A formula with floor or % in it may be smooth between the integers and not at them.
         k = np.floor(self._integral.edges[1:-1])[:, None] + np.array([0.0, 1.0])
@@ -69,6 +72,11 @@ class _Stretch:
 
     def above(self, k: Floats) -> Floats:
         return self._integral.above(k + 0.5)
+
+
+def _smoothed(shape: Curve, x: Floats) -> Floats:
+    middle = shape(x)
+    return middle + ((middle - shape(x - 0.5)) + (middle - shape(x + 0.5))) / 6
 
 
 def _checked(shape: Curve, k: Floats) -> Floats:
@@ -96,6 +104,8 @@ def _gaps_between(windows: list[list[float]], low: float, high: float) -> list[t
 
 
 def _windows(marks: Floats, low: float, high: float) -> list[list[float]]:
+    if high - low <= _WINDOW * _MOST_WINDOWS:
+        return [[low, high]]
     windows: list[list[float]] = []
     centres = np.floor(np.append(marks, [low, high, np.clip(0.0, low, high)]))
     for centre in np.unique(centres[np.abs(centres) < 2.0**52]).tolist():
@@ -104,7 +114,6 @@ def _windows(marks: Floats, low: float, high: float) -> list[list[float]]:
             windows[-1][1] = last
         else:
             windows.append([first, last])
-    # A stretch must be far from the ends, where the formula may be undefined half a step away.
     while sum(last - first for first, last in windows) > 2 * _WINDOW * _MOST_WINDOWS:
         if len(windows) < 3:
             break
@@ -118,7 +127,12 @@ class SummedLaw(ScalarLaw):
     discrete = True
 
     def __init__(
-        self, shape: Curve, support: tuple[float, float], marks: Floats, text: str
+        self,
+        shape: Curve,
+        support: tuple[float, float],
+        marks: Floats,
+        text: str,
+        cancellation: Curve = no_cancellation,
     ) -> None:
         self.text, self.support, self._shape = text, support, shape
         windows = _windows(marks, *support)
@@ -127,13 +141,16 @@ class SummedLaw(ScalarLaw):
         summed = sum(part.total for part in terms)
         for first, last in _gaps_between(windows, *support):
             if not _is_negligible(shape, first, last, summed):
-                self._parts.append(_stretch(shape, first, last))
+                self._parts.append(_stretch(shape, first, last, cancellation))
         total = math.fsum(part.total for part in self._parts)
         worst = max(self._parts, key=lambda part: part.error)
         error = sum(part.error for part in self._parts)
         refuse_inaccurate(total, error, worst.first)
         self.constant, self._error = 1 / total, error / total
         self._holes = np.concatenate([np.empty(0), *map(_holes, terms)])
+
+    def _cdf_error(self) -> float:
+        return self._error
 
     def cdf(self, x: Floats) -> Floats:
         below = sum(part.below(np.floor(x)) for part in self._parts) * self.constant
@@ -179,15 +196,14 @@ def _is_negligible(shape: Curve, first: float, last: float, summed: float) -> bo
     return bool(summed > 0 and (np.abs(shape(k)) <= _NEGLIGIBLE * summed).all())
 
 
-def _stretch(shape: Curve, first: float, last: float) -> _Stretch:
+def _stretch(shape: Curve, first: float, last: float, cancellation: Curve) -> _Stretch:
     try:
-        return _Stretch(shape, first, last)
-    except InputError as error:
-        if not isinstance(error, NegativeDensity) and "undefined" not in str(error):
-            raise
-        if isinstance(error, NegativeDensity):
-            _checked(shape, np.floor(error.x) + np.arange(2.0))
-        raise InputError(
-            f"the sum from x = {first:.16g} to {last:.16g} is too long to add up, and the formula "
-            "is not smooth and positive between the whole numbers there. Give a narrower support"
-        ) from None
+        return _Stretch(shape, first, last, cancellation)
+    except NegativeDensity as negative:
+        _checked(shape, np.floor(negative.x) + np.arange(2.0))
+    except Undefined:
+        pass
+    raise InputError(
+        f"the sum from x = {first:.16g} to {last:.16g} is too long to add up, and the formula "
+        "is not smooth and positive between the whole numbers there. Give a narrower support"
+    )

@@ -1,20 +1,18 @@
 """A law conditioned to lie between two bounds, both included."""
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from harness._errors import InputError, brief
 from harness._laws.base import ScalarLaw
-from harness._laws.integrated import IntegratedLaw
-from harness._laws.landmarks import narrow_peak, probes
+from harness._laws.landmarks import probes
+from harness._laws.log_densities import from_log_density
 from harness._laws.mixture import Mixture, scalar_law
 from harness._laws.piecewise import Scalar
 from harness._laws.precision import DOUBLE, Precision
-from harness._laws.quadrature import Integral
 from harness._laws.quantiles import snap
-from harness._laws.summed import SummedLaw
 from harness._laws.table import TableLaw
 from harness._literals import Call
 from harness._values import Array, Floats, Values
@@ -36,7 +34,9 @@ class Truncated(ScalarLaw):
         ends = np.array([before if has_atoms else low, high])
         self._below, self._above = whole.cdf(ends), whole.sf(ends)
         self.kept = float(self._share(np.array(high), 0))
-        self._error = whole._error / max(self.kept, 1e-300)
+
+    def _cdf_error(self) -> float:
+        return self.whole._cdf_error() / self.kept
 
     def _share(self, x: Floats, end: int) -> Floats:
         """The whole law's probability between x and an end, from the nearer of its tails."""
@@ -73,7 +73,11 @@ class Truncated(ScalarLaw):
     @cached_property
     def _from_density(self) -> ScalarLaw | None:
         try:
-            return None if self._is_mixed else _from_density(self.whole, self.support, self.text)
+            return (
+                None
+                if self._is_mixed or self.offset
+                else _by_density(self.whole, self.support, self.text)
+            )
         except InputError:
             return None
 
@@ -120,7 +124,7 @@ def truncate(whole: ScalarLaw, low: float, high: float, text: str) -> ScalarLaw:
         if truncated.kept < 1e-250:
             raise nothing
         return truncated
-    return _from_density(whole, (low, high), text)
+    return _by_density(whole, (low, high), text)
 
 
 def _part_by_part(whole: Mixture, low: float, high: float, text: str) -> ScalarLaw:
@@ -135,26 +139,9 @@ def _part_by_part(whole: Mixture, low: float, high: float, text: str) -> ScalarL
     return Mixture([(kept / total, part) for kept, part in parts], text)
 
 
-def _scaled_density(whole: ScalarLaw, log_scale: float, x: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        if not whole.discrete:
-            log = whole._log_density(x)
-        else:  # joined smoothly, for the sum of a long tail
-            share = x % 1
-            left, right = whole._log_density(x - share), whole._log_density(x - share + 1)
-            log = np.where(share == 0, left, left + share * (right - left))
-        return np.asarray(np.exp(np.where(np.isnan(log), -np.inf, log) - log_scale))
-
-
-def _from_density(whole: ScalarLaw, support: tuple[float, float], text: str) -> ScalarLaw:
+def _by_density(whole: ScalarLaw, support: tuple[float, float], text: str) -> ScalarLaw:
     """By logarithms, since a normal's probability past 40 is not a float."""
-    grid = np.unique(snap(whole, probes(*support)))
-    marks = narrow_peak(whole._log_density, grid)
-    logs = whole._log_density(np.append(grid, snap(whole, marks)))
-    shape = partial(_scaled_density, whole, float(logs[np.isfinite(logs)].max(initial=-1e300)))
-    if whole.discrete:
-        return SummedLaw(shape, support, marks, text)
-    return IntegratedLaw(shape, Integral(shape, support, marks), text)
+    return from_log_density(whole._log_density, whole.discrete, support, text)
 
 
 def from_call(call: Call) -> ScalarLaw:
