@@ -16,7 +16,7 @@ from harness.results import Note, Part
 
 if TYPE_CHECKING:
     from harness._checks.block import Block
-    from harness._laws.base import ScalarLaw
+    from harness._laws.base import Law, ScalarLaw
     from harness._laws.cells import Cells
     from harness._sources.base import Source
 
@@ -49,6 +49,8 @@ class Context:
     _precision: Precision = DOUBLE
     _resolution: float = 2.0**-53
     _source: "Source | None" = None
+    _whole_law: "Law | None" = None  # `law` is that of one view of it
+    _estimated: bool = False  # whether the law was fitted to this sample
     _growth: int = 1  # of this stage's sample over the first
 
 
@@ -87,6 +89,8 @@ class Check(ABC):
     _scope: ClassVar[Literal["views", "sequence", "source"]] = "views"
     # What the check is about: the `order` of the values, their `fit` to the law, or neither.
     _subject: ClassVar[Literal["fit", "order", "other"]] = "other"
+    # Reports keep a group together, and leave it out when none of its checks applies.
+    _group: ClassVar[str | None] = None
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -124,6 +128,28 @@ class CheckEntry:
 
     def runs_by_default(self, effort: Effort) -> bool:
         return self.effort is not None and EFFORTS.index(self.effort) <= EFFORTS.index(effort)
+
+
+_FIRST: tuple[str, ...] = (
+    "chi_square",
+    "ks",
+    "runs",
+    "period",
+    "resolutions",
+    "anderson_darling",
+    "tails",
+)
+_FIRST += ("moments", "outliers", "duplicates", "low_bits", "serial", "correlation")
+
+
+def in_report_order() -> list[CheckEntry]:
+    """Every check: the classical four first, and groups last."""
+
+    def place(entry: CheckEntry) -> tuple[int, str, str]:
+        rank = _FIRST.index(entry.name) if entry.name in _FIRST else len(_FIRST)
+        return rank, entry.kind._group or "", "" if entry.kind._group else entry.name
+
+    return sorted(registry.checks.all().values(), key=place)
 
 
 Kind = TypeVar("Kind", bound=type[Check])

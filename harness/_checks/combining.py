@@ -20,14 +20,22 @@ class Finding:
     df: int | None = None
 
 
-def worst_of(findings: list[Finding], if_none: Note) -> Outcome:
-    """The part with the least p-value, which is multiplied by their number (Bonferroni)."""
-    if not findings:
+def least_of(count: int, p_value: float) -> float:
+    """The chance that the least of `count` independent p-values is this small (Sidak)."""
+    return 1.0 if p_value >= 1 else -math.expm1(count * math.log1p(-p_value))
+
+
+def worst_of(findings: list[Finding], if_none: Note | None = None) -> Outcome:
+    """The part with the least p-value. The verdict takes it times their number (Bonferroni),
+    which holds however the parts depend on each other.
+    """
+    if not findings and if_none is not None:
         raise NotApplicable(if_none)
     worst = min(findings, key=lambda finding: finding.p_value)
     return Outcome(
         statistic=worst.statistic,
-        p_value=min(1.0, len(findings) * worst.p_value),
+        p_value=least_of(len(findings), worst.p_value),
+        evidence=min(1.0, len(findings) * worst.p_value),
         df=worst.df,
         parts=[
             Part(name=f.name, statistic=f.statistic, p_value=f.p_value, df=f.df) for f in findings

@@ -1,6 +1,7 @@
 """Does a generator cost what it says?"""
 
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+from harness._checks.combining import least_of
 from harness._checks.multinomial import normal_p
 from harness._plugins.declarations import Cost
 from harness.results import Part, note
@@ -61,7 +62,8 @@ class DeclaredCost(Check):
         )
         return Outcome(
             statistic=scores[worst],
-            p_value=min(1.0, len(scores) * normal_p(scores[worst])),
+            p_value=least_of(len(scores), normal_p(scores[worst])),
+            evidence=min(1.0, len(scores) * normal_p(scores[worst])),
             n=means[worst].n,
             parts=[
                 Part(name=_NAMES[name], statistic=z, p_value=normal_p(z))

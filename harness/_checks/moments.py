@@ -29,6 +29,8 @@ class Moments(Tally):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
+        if context.law.labels is not None:
+            raise NotApplicable(note("The values are labels, not quantities."))
         if len(self.cells) < 3:
             raise NotApplicable(note("With so few values, their counts say everything."))
         self._points = _middles(context.law, self.cells)

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy
 
 from harness._checks import run_laws
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
+from harness._checks.combining import Finding, worst_of
 from harness._values import Array
-from harness.results import Note, Part, note
+from harness.results import note
 
 _FEWEST_VALUES = 5
 Ranked = tuple[float, float]  # a value and its tie-break
@@ -45,7 +47,7 @@ class Runs(Check):
     (2n - 1)/3 and variance (16n - 29)/90; equal neighbours are ordered at random, which keeps
     both exact for discrete laws. Runs about the target's median are tested given the number
     of values on each side (Wald and Wolfowitz). The statistic is the z of the part that fits
-    worse, and the p-value is that part's, times the number of parts.
+    worse, and the p-value is that part's, allowing for there being two.
     """
 
     _subject = "order"
@@ -98,20 +100,17 @@ class Runs(Check):
             raise NotApplicable(note("It needs at least {least} values.", least=_FEWEST_VALUES))
         if self._ties == self._n - 1:
             raise NotApplicable(note("All the values are equal, so they have no order."))
-        results = [self._up_and_down()]
+        findings = [self._up_and_down()]
         above, below = self._above, self._n - self._above
-        details = {"runs_up_down": self._slopes.count, "ties": self._ties}
-        outcome = Outcome(details=details)
+        details: dict[str, float] = {"runs_up_down": self._slopes.count, "ties": self._ties}
         if above and below:
-            results.append(self._about_median(above, below))
-            outcome.details |= {
-                "runs_median": self._sides.count,
-                "median": self._median,
-                "above": above,
-            }
+            findings.append(self._about_median(above, below))
+            details |= {"runs_median": self._sides.count, "median": self._median, "above": above}
             if len(self.context._cells) == 2:
-                nist = run_laws.nist_p_value(self._sides.count, above, below)
-                outcome.details["nist_p_value"] = nist
+                details["nist_p_value"] = run_laws.nist_p_value(self._sides.count, above, below)
+        outcome = worst_of(findings)
+        outcome.details = details
+        outcome.critical_value = -float(scipy.special.ndtri(self.context.level / len(findings) / 2))
         if self._ties:
             outcome.notes.append(
                 note(
@@ -119,27 +118,24 @@ class Runs(Check):
                     ties=self._ties,
                 )
             )
-        worst, finding = min(results, key=lambda result: result[0].p_value or 0.0)
-        outcome.statistic = worst.statistic
-        outcome.p_value = min(1.0, len(results) * (worst.p_value or 0.0))
-        outcome.parts = [part for part, _ in results]
-        outcome.findings = [finding]
         return outcome
 
-    def _up_and_down(self) -> tuple[Part, Note]:
+    def _up_and_down(self) -> Finding:
         mean, z, p_value = run_laws.up_down(self._slopes.count, self._n)
-        return Part(name=note("up and down"), statistic=z, p_value=p_value), note(
+        words = note(
             "There are {runs:count} runs up and down where {expected:count} were expected: "
             "each value depends on those before it.",
             runs=self._slopes.count,
             expected=mean,
         )
+        return Finding(note("up and down"), z, p_value, lambda: words)
 
-    def _about_median(self, above: int, below: int) -> tuple[Part, Note]:
+    def _about_median(self, above: int, below: int) -> Finding:
         mean, z, p_value = run_laws.two_kinds(self._sides.count, above, below)
-        return Part(name=note("above and below the median"), statistic=z, p_value=p_value), note(
+        words = note(
             "There are {runs:count} runs above and below the median where {expected:count} were "
             "expected: each value depends on those before it.",
             runs=self._sides.count,
             expected=mean,
         )
+        return Finding(note("above and below the median"), z, p_value, lambda: words)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from harness._checks.base import in_report_order
 from harness._errors import InputError, unknown
 from harness._plugins.registry import registry
 from harness.results._text import printable
@@ -18,7 +19,7 @@ def print_listing(name: str | None) -> None:
         return
     sections = {
         "generators": {n: _summary(e) for n, e in sorted(registry.generators.all().items())},
-        "checks": {n: _summary(e) for n, e in registry.checks.all().items()},
+        "checks": {entry.name: _summary(entry) for entry in in_report_order()},
         "suites": {n: _suite_summary(path) for n, path in registry.suites.all().items()},
         "formats": {n: entry.filename for n, entry in registry.formats.all().items()},
     }

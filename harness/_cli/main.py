@@ -134,6 +134,26 @@ def sample(
 
 
 @app.command()
+@options.takes_a_source
+def period(
+    case: dict[str, Any],
+    draws: Annotated[
+        str | None, Option("-n", "--draws", metavar="N", help="How far to look for a cycle.")
+    ] = None,
+    seed: options.Seed = None,
+    census: Annotated[
+        bool, Option("--census", help="Follow every seed of a small state space.")
+    ] = False,
+) -> None:
+    """Print the tail and the period, and how they are known."""
+    from harness._cli.period import print_period
+    from harness._plan.cases import plan_one
+
+    folder = case.pop("folder")
+    print_period(plan_one(case, {"draws": draws, "seed": seed}, folder=folder).cases[0], census)
+
+
+@app.command()
 def report(
     results: Annotated[Path, Argument(metavar="RESULTS.json", help="Results of an earlier run.")],
     out: options.Out = None,

@@ -20,6 +20,7 @@ from harness.results import note
 MOST_VALUES = 100_000
 CHECKS = ("chi_square", "ks", "anderson_darling")
 _SIMULATED_VALUES = 2_000_000
+_RUNS = (199, 999)  # fewest and most
 Parameters = dict[str, float]
 Statistic = Callable[[Floats, Parameters], float]
 
@@ -35,7 +36,7 @@ class Bootstrap:
     def _resamples(self) -> list[tuple[Floats, Parameters]]:
         n, rng = len(self._values), np.random.default_rng(0)
         resamples = []
-        for _ in range(int(np.clip(_SIMULATED_VALUES // n, 199, 999))):
+        for _ in range(int(np.clip(_SIMULATED_VALUES // n, *_RUNS))):
             values = self._family.call("rvs", self._parameters, size=n, random_state=rng)
             values = np.sort(self._rounded(values))
             parameters = self._family.estimate(values)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from harness._checks.base import Context, NotApplicable
+from harness._checks.base import Context, NotApplicable, in_report_order
 from harness._checks.block import Block
 from harness._errors import InputError
 from harness._laws.base import ScalarLaw
@@ -46,7 +46,11 @@ class Batch:
 
 
 def sampling_checks() -> list[str]:
-    return [name for name, entry in registry.checks.all().items() if entry.kind._scope != "source"]
+    return [
+        entry.name
+        for entry in in_report_order()
+        if entry.kind._scope != "source" and entry.kind._group is None
+    ]
 
 
 def measure(batch: Batch) -> dict[str, list[float]]:

@@ -116,6 +116,7 @@ def _started(source: Source, law: Law | None) -> Reader:
 
 def _examine(plan: CasePlan, case: Opened, result: CaseResult) -> None:
     law = None if case.versus else case.law
+    case.source.target_is_example = case.family is not None
     reader = checked = _started(case.source, law)
     examination = None
     try:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harness._checks.base import Check, CheckEntry, Context, NotApplicable, Outcome
+from harness._checks.base import Check, CheckEntry, Context, NotApplicable, Outcome, in_report_order
 from harness._checks.block import Block
 from harness._errors import HarnessError
 from harness._fitting import bootstrap as fitted
@@ -35,7 +35,7 @@ class CheckError(HarnessError):
 
 def _chosen_checks(plan: CasePlan) -> list[tuple[CheckEntry, dict[str, Any]]]:
     if plan.checks is None:
-        return [(e, {}) for e in registry.checks.all().values() if e.runs_by_default(plan.effort)]
+        return [(e, {}) for e in in_report_order() if e.runs_by_default(plan.effort)]
     entries = [registry.checks.get(name) for name in plan.checks]
     return [(entry, entry.read_options(plan.checks[entry.name])) for entry in entries]
 
@@ -57,6 +57,7 @@ class Examination:
         # Data gives the same statistics whatever the seed.
         if not self._source.redrawable:
             self._seed = np.random.SeedSequence(0)
+        self._law = law
         self.views = law._views()
         # A wide outcome holds many numbers, so fewer are drawn.
         preset = max(DRAWS[plan.effort] // max(1, law.width // 4), 1000)
@@ -83,7 +84,15 @@ class Examination:
             # Once one check is beyond doubt, larger samples would only delay the verdict.
             growth = min(trial.growth for trial in suspects)
             self._stage(stage, suspects, self._reader.blocks(self.n * growth), growth)
-        return [summarise(trials, [view.name for view in self.views]) for trials in self.trials]
+        return self._results()
+
+    def _results(self) -> list[CheckResult]:
+        results = [summarise(trials, [view.name for view in self.views]) for trials in self.trials]
+        for result in results:
+            result.group = self._checks[result.name][0].kind._group
+        # A family of checks that has no bearing on this source is not worth a line for each.
+        bearing = {None, *(result.group for result in results if result.verdict != "skip")}
+        return [result for result in results if result.group in bearing or self._plan.checks]
 
     def largest_cdf_error(self) -> float | None:
         tested_fit = any(
@@ -162,6 +171,8 @@ class Examination:
             _precision=self._source.precision if view.raw else DOUBLE,
             _resolution=self._source.resolution,
             _source=self._source,
+            _whole_law=self._law,
+            _estimated=self._bootstrap is not None,
             _growth=growth,
         )
         with _guarding(trial):

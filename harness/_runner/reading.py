@@ -15,6 +15,8 @@ from harness._sources.base import BLOCK, Source
 from harness._values import Array, Floats, Ragged, Values, flatten
 
 _HARNESS = str(Path(__file__).parent.parent)
+# Processor time leaves out what other programs take, but on Windows it ticks too slowly.
+_clock = time.perf_counter_ns if sys.platform == "win32" else time.thread_time_ns
 _FEWEST_ROWS = 16
 _MOST_KEPT = 10**6
 _MOST_TIMINGS = 1000
@@ -100,11 +102,11 @@ class Reader:
             self._kept.append(flatten(values)[: _MOST_KEPT - before])
 
     def _timed_read(self, count: int) -> Values:
-        began = time.perf_counter_ns()
+        began = _clock()
         with blaming_the_generator():
             values = self.source.read(count)
         if len(values) and len(self._ns_per_value) < _MOST_TIMINGS:
-            self._ns_per_value.append((time.perf_counter_ns() - began) / len(values))
+            self._ns_per_value.append((_clock() - began) / len(values))
         return values
 
     def timing(self) -> list[float]:

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass, field
 
 from harness._checks.base import Outcome
+from harness._checks.combining import least_of
 from harness.results import CheckResult, Note, Stage, note
 from harness.results._notes import plain
 
@@ -81,7 +82,7 @@ def summarise(trials: list[Trial], view_names: list[Note | None]) -> CheckResult
     notes = [*outcome.notes, *_history(worst)]
     p_value = outcome.p_value
     if len(ran) > 1 and p_value is not None:
-        p_value = min(1.0, p_value * len(ran))
+        p_value = least_of(len(ran), p_value)
         notes.append(
             note("The worst of {views} views; the p-value allows for that.", views=len(ran))
         )

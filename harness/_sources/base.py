@@ -43,6 +43,7 @@ class Source(ABC):
     # Whether to read to the end when no number of draws is asked for.
     finite = False
     reproducible = True
+    target_is_example = False  # whether `start` gets only one law of a family yet to be fitted
     ordered = True  # false for a frequency table
     # These two are looked at after the first read.
     precision: Precision = DOUBLE

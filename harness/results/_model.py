@@ -52,6 +52,7 @@ class CheckResult(_Record):
     df: int | None = None
     critical_value: float | None = None
     level: float | None = None
+    group: str | None = None
     view: Note | None = None
     findings: list[Note] = []
     notes: list[Note] = []
