@@ -3,16 +3,16 @@
 import pickle
 from typing import Any
 
-import cloudpickle
-
 from harness._errors import InputError
 from harness._plan.plan import CasePlan
 from harness._plugins.registry import registry
 
 
 def pack(plan: CasePlan) -> bytes:
+    from harness._sources.code.pickling import dumps
+
     try:
-        return bytes(cloudpickle.dumps((plan, registry.unpackaged())))
+        return dumps((plan, registry.unpackaged()))
     except Exception as error:  # pickling runs the objects' own code
         raise InputError(
             f"{plan.source.name} cannot be sent to a worker process: {error}. "

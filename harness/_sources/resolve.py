@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from harness._sources.base import Source
 
 Kind = Literal["registered", "built", "code", "data"]
+_MARKS_OF_CODE = ("random", "rvs", "__next__", "random_raw", "icdf")
 
 
 def kind_of(spec: SourceSpec) -> Kind:
@@ -21,16 +22,14 @@ def kind_of(spec: SourceSpec) -> Kind:
     if isinstance(spec.instance, Sampler | Engine):
         return "built"
     if spec.instance is not None:
-        is_code = callable(spec.instance) or any(
-            hasattr(spec.instance, method) for method in ("random", "rvs", "__next__")
-        )
+        is_code = callable(spec.instance) or any(hasattr(spec.instance, m) for m in _MARKS_OF_CODE)
         return "code" if is_code else "data"
     if spec.command or spec.name == "-":
         return "data"
     if spec.name in registry.generators.all():
         return "registered"
     if is_file(spec.folder / spec.name):
-        return "code" if spec.name.endswith((".py", ".ipynb")) else "data"
+        return "code" if spec.name.lower().endswith((".py", ".ipynb")) else "data"
     if ":" in spec.name[2:] or (spec.name[1:2] == ":" and spec.name[2:3] not in "/\\"):
         return "code"
     message = unknown("generator", spec.name, registry.generators.all())
@@ -48,7 +47,7 @@ def open_source(spec: SourceSpec, seed: "np.random.SeedSequence") -> "Source":
         case "built":
             return open_built(spec.instance, spec, seed, [])
         case "code":
-            from harness._sources.code import open_code
+            from harness._sources.code.opening import open_code
 
             return open_code(spec, seed)
         case "data":

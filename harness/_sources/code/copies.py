@@ -1,0 +1,88 @@
+"""One loaded copy of the code under test, with its own modules, seeds and state."""
+
+import inspect
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from harness._errors import InputError
+from harness._sources.code import pickling, seeding
+from harness._sources.code.arguments import signature_of
+from harness._sources.code.locating import locate
+from harness._sources.code.producers import Producer, function_of, instantiate
+from harness._sources.code.reach import Reach
+from harness._sources.spec import SourceSpec
+from harness.results import Note
+
+
+class Copy:
+    """A `twin` shares no state with the objects in `spec`."""
+
+    def __init__(self, spec: SourceSpec, seed: np.random.SeedSequence, twin: bool = False) -> None:
+        self.spec = spec
+        self._seeder = seeding.Seeder(seed)
+        self._generators: list[Any] = []
+        with self._seeder.loading():
+            if twin or spec.instance is None:
+                instance, args, params = pickling.copy((spec.instance, spec.args, spec.params))
+                spec = replace(spec, instance=instance, args=args, params=params)
+            try:
+                self.located = locate(spec)
+            except InputError as error:
+                raise InputError(str(error), key=error.key or "generator") from None
+        scripts, signature = self.located.scripts, signature_of(self.located.subject)
+        # A parameter may have been the answer to a question that the file asks.
+        for name in (
+            scripts.answered - set(signature.parameters if signature else ()) if scripts else ()
+        ):
+            del self.located.params[name]
+
+    def notes(self) -> list[Note]:
+        scripts = self.located.scripts
+        return [*(scripts.notes() if scripts else ()), *self.located.notes]
+
+    def function(self) -> tuple[Any, list[Any], dict[str, Any]]:
+        """What to call or iterate over, and its arguments."""
+        located = self.located
+        if not inspect.isclass(located.subject):
+            return function_of(located.subject), located.args, located.params
+        function, args, params, made = instantiate(
+            located.subject, located.method, located.args, located.params
+        )
+        located.notes += made.notes
+        return function, args, params
+
+    def producer(self) -> Producer:
+        with self.running():
+            function, args, params = self.function()
+            producer = Producer(function, args, params)
+        self.call = function, args, params
+        objects = Reach(vars(producer)).objects()
+        # An object that came through the Python API was seeded, if at all, in another process.
+        self._seeder.adopt(objects, seeded_too=self.spec.instance is not None)
+        self._generators = list(filter(seeding.is_library_generator, objects))
+        return producer
+
+    def randomness(self) -> list[bytes]:
+        """Changes whenever the code draws from a library."""
+        generators = (*self._seeder.shared(), *self._generators)
+        return [seeding.state_of(generator) for generator in generators]
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """The setting for one block."""
+        try:
+            with self._seeder.next_block(), self.located.workspace.entered():
+                yield
+        except (NameError, AttributeError, ImportError) as error:
+            missing = self.located.scripts.missing if self.located.scripts else {}
+            why = missing.get(error.name or "") or (
+                isinstance(error, NameError) and missing.get("*")
+            )
+            if why:
+                message = f"{self.spec.name} needs {error.name}, but {why}"
+                raise InputError(message, key="generator") from None
+            raise

@@ -1,0 +1,120 @@
+"""Seeding the libraries that users draw from, while their own code does the drawing."""
+
+import os
+import pickle
+import random
+import secrets
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import numpy as np
+
+from harness._sources.base import child_seed, entropy_of
+from harness._sources.code.workspace import swapped
+
+# The generators behind `random.random` and `numpy.random.random`.
+HIDDEN_RANDOM: Any = random.random.__self__  # type: ignore[attr-defined]
+HIDDEN_NUMPY: Any = np.random.random.__self__  # type: ignore[attr-defined]
+
+_SEED = random.Random.seed
+_UNCONTROLLED = (os.urandom, random.SystemRandom, uuid.uuid4, secrets.token_bytes, os.getpid)
+_LOADING = 2**31  # apart from the seeds of the blocks
+
+
+def is_uncontrolled(item: Any) -> bool:
+    return (
+        isinstance(item, random.SystemRandom)
+        or any(item is source for source in _UNCONTROLLED)
+        or (callable(item) and getattr(item, "__module__", None) == "secrets")
+    )
+
+
+def is_library_generator(item: Any) -> bool:
+    """Not a subclass, nor numpy's Generator on a user's bits: those may be what is under test."""
+    if type(item) is np.random.Generator:
+        return type(item.bit_generator).__module__.startswith("numpy.")
+    return type(item) in (random.Random, np.random.RandomState)
+
+
+def state_of(generator: Any) -> bytes:
+    if isinstance(generator, random.Random):
+        return pickle.dumps(generator.getstate())
+    if isinstance(generator, np.random.RandomState):
+        return pickle.dumps(generator.get_state(legacy=False))
+    return pickle.dumps(generator.bit_generator.state)
+
+
+class Seeder:
+    def __init__(self, seed: np.random.SeedSequence) -> None:
+        self._seed = seed
+        self._entropy = random.Random(0)
+        self._blocks = 0
+        self._unseeded: set[int] | None = set()  # ids of Random objects, and entropy given to numpy
+        self._groups: list[list[Any]] = []
+
+    def adopt(self, objects: Iterable[Any], seeded_too: bool) -> None:
+        """Seed the generators among `objects` for each block, if their author gave no seed.
+
+        Generators in the same state stay so: drawing twice from one stream is a fault to be found.
+        """
+        groups: dict[bytes, list[Any]] = {}
+        for item in filter(is_library_generator, objects):
+            is_hidden = item is HIDDEN_RANDOM or item is HIDDEN_NUMPY
+            groups.setdefault(state_of(item), []).extend([] if is_hidden else [item])
+        self._groups = [g for g in groups.values() if seeded_too or any(map(self._is_unseeded, g))]
+        self._unseeded = None
+
+    def _is_unseeded(self, generator: Any) -> bool:
+        sequence = getattr(getattr(generator, "bit_generator", None), "seed_seq", None)
+        mark = getattr(sequence, "entropy", id(generator))
+        return isinstance(mark, int) and mark in (self._unseeded or ())
+
+    def shared(self) -> list[Any]:
+        """The generators that any code may draw from without holding one."""
+        return [self._entropy, HIDDEN_RANDOM, HIDDEN_NUMPY]
+
+    def loading(self) -> Any:
+        return self._seeded(child_seed(self._seed, _LOADING))
+
+    def next_block(self) -> Any:
+        self._blocks += 1
+        return self._seeded(child_seed(self._seed, self._blocks - 1))
+
+    @contextmanager
+    def _seeded(self, seed: np.random.SeedSequence) -> Iterator[None]:
+        def seed_method(generator: random.Random, a: Any = None, version: int = 2) -> None:
+            if self._unseeded is not None:
+                (self._unseeded.add if a is None else self._unseeded.discard)(id(generator))
+            _SEED(generator, self._entropy.getrandbits(128) if a is None else a, version)
+
+        with ExitStack() as stack:
+            stack.callback(HIDDEN_RANDOM.setstate, HIDDEN_RANDOM.getstate())
+            stack.callback(HIDDEN_NUMPY.set_state, HIDDEN_NUMPY.get_state(legacy=False))
+            groups = [*([generator] for generator in self.shared()), *self._groups]
+            for index, group in enumerate(groups):
+                for generator in group:
+                    _reseed(generator, child_seed(seed, index))
+            # These three are where the libraries turn to the system when they are given no seed.
+            stack.enter_context(swapped(np.random.bit_generator, "randbits", self._bits))
+            stack.enter_context(swapped(random.Random, "seed", seed_method))
+            stack.enter_context(swapped(random, "seed", seed_method.__get__(HIDDEN_RANDOM)))
+            yield
+
+    def _bits(self, count: int) -> int:
+        bits = self._entropy.getrandbits(count)
+        if self._unseeded is not None:
+            self._unseeded.add(bits)
+        return bits
+
+
+def _reseed(generator: Any, seed: np.random.SeedSequence) -> None:
+    if isinstance(generator, random.Random):
+        _SEED(generator, entropy_of(seed))
+    elif isinstance(generator, np.random.RandomState):
+        kind = getattr(np.random, generator.get_state(legacy=False)["bit_generator"], None)
+        if kind is not None:
+            generator.set_state(np.random.RandomState(kind(seed)).get_state(legacy=False))
+    else:
+        generator.bit_generator.state = type(generator.bit_generator)(seed).state

@@ -1,0 +1,171 @@
+"""A user's function, class or generator as a source."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from harness._errors import InputError, brief
+from harness._laws.base import ScalarLaw
+from harness._sources.base import Draw, Source, child_seed, entropy_of
+from harness._sources.code import libraries
+from harness._sources.code.copies import Copy
+from harness._sources.code.draws import draw_of
+from harness._sources.code.fineness import fineness
+from harness._sources.code.reach import Reach
+from harness._sources.code.routing import Router
+from harness._sources.code.seeding import is_uncontrolled
+from harness._sources.code.shapes import Outcomes, to_values
+from harness._sources.code.streams import Stream, same
+from harness._sources.code.workspace import swapped
+from harness._sources.engines import open_engine
+from harness._sources.supply import PlainUniforms, Supply
+from harness._values import Values
+from harness.results import note
+
+Result = TypeVar("Result")
+_ENGINE_STREAM = 2**31 + 1
+_CLOCK_SHIFT = 98_765.4321
+
+
+class CodeSource(Source):
+    """Values come from the libraries' own generators, seeded, at their own speed.
+
+    A second copy of the code, the twin, shows whether the same seed gives the same values. It is
+    also the one that is counted and steered, so the sample is never disturbed.
+    """
+
+    def __init__(self, code: Copy, seed: np.random.SeedSequence) -> None:
+        super().__init__()
+        self._code, self._seed, self._options = code, seed, code.spec.options
+        self._producer = code.producer()
+        self._is_librarys = libraries.is_librarys(code.call[0])
+        if self._options.pick is None and self._options.modulus is None:
+            self.declared_target = libraries.declared_law(*code.call)
+        self.notes += code.notes()
+        self._is_read = False
+        self._router: Router | None = None
+        self._engine = None
+        if code.spec.engine is not None:
+            entropy = entropy_of(child_seed(seed, _ENGINE_STREAM))
+            self._engine = open_engine(code.spec.engine, entropy)
+            self.notes += self._engine.notes
+
+    def start(self, target: Any) -> None:
+        self._law = target
+        self._twin = self._open_twin()
+        if self._engine is not None:
+            self._engine.start(None)
+            self._uniforms = PlainUniforms(Supply(self._seed, self._engine).refill)
+            self._router = Router(self._engine.resolution)
+        randomness = self._code.randomness if self._engine is None else object
+        self._stream = self._run(lambda: Stream(self._producer, self._options, target, randomness))
+        self._reach = Reach(vars(self._producer))
+        self._is_uncontrolled = any(map(is_uncontrolled, self._reach.objects()))
+        self.notes += [*self._producer.notes, *self._stream.notes]
+        if self._engine is not None and self._draw is None:
+            raise InputError(
+                f"{self._producer.name} cannot run on an engine: it keeps a state of its own, or "
+                "draws from something other than random, numpy.random and scipy.stats",
+                key="engine",
+            )
+        if self._engine is None and not self._repeats_itself():
+            self.reproducible = False
+            self.notes.append(
+                note(
+                    "The code draws on randomness that the seed does not control, so this run "
+                    "cannot be reproduced."
+                )
+            )
+        self._run(self._stream.read_ahead)
+        self._refuse_mistakes(self._stream.preview)
+        self._notice_the_end()
+
+    def _notice_the_end(self) -> None:
+        if self._stream.has_ended:
+            self.redrawable, self.finite = False, True
+
+    def _open_twin(self) -> tuple[Copy, Any, Stream] | None:
+        # With the clock moved, a seed taken from it differs even within one second.
+        now, now_ns = time.time, time.time_ns
+        with (
+            swapped(time, "time", lambda: now() + _CLOCK_SHIFT),
+            swapped(time, "time_ns", lambda: now_ns() + int(_CLOCK_SHIFT * 1e9)),
+            suppress(Exception, SystemExit),  # the first copy will raise it too, if it matters
+        ):
+            twin = Copy(self._code.spec, self._seed, twin=True)
+            producer = twin.producer()
+            with twin.running():
+                before = twin.randomness()
+                stream = Stream(producer, self._options, self._law, twin.randomness)
+                self._draws_from_libraries = twin.randomness() != before
+            return twin, producer, stream
+        return None
+
+    def _repeats_itself(self) -> bool:
+        if self._twin is None or self._is_uncontrolled:
+            return False
+        return same(self._twin[2].preview, self._stream.preview)
+
+    def _refuse_mistakes(self, first: Outcomes) -> None:
+        """Two ways of asking that would earn a sound generator a failure."""
+        name, law, modulus = self._producer.name, self._law, self._options.modulus
+        is_unit = isinstance(law, ScalarLaw) and not law.discrete and law.support == (0, 1)
+        if not (is_unit or modulus) or len(first) < 2 or self._twin is None:
+            return
+        if (
+            any(map(len, self._code.call[1:]))
+            and self._producer.function is self._code.call[0]
+            and not self._draws_from_libraries
+            and all(same(first[0], item) for item in first)
+        ):
+            raise InputError(
+                f"{name} gives {brief(first[0])} at every call. If it steps from one state to the "
+                "next, give the first state with --start, not as an argument.",
+                key="start",
+            )
+        is_whole = all(isinstance(item, int | np.integer) for item in first)
+        if not modulus and is_whole and len(set(first)) > 2:
+            raise InputError(
+                f"{name} gives whole numbers such as {max(first)}, and {law} is a law on (0, 1). "
+                "Add --modulus M if they stand for x/M, or give their law with --target.",
+                key="modulus",
+            )
+
+    def _run(self, work: Callable[[], Result]) -> Result:
+        with self._code.running():
+            if self._router is None:
+                return work()
+            self._router.cover(Reach(vars(self._producer)))
+            return self._router.run(self._uniforms, work)
+
+    def outcomes(self, count: int) -> Outcomes:
+        outcomes = self._run(lambda: self._stream.take(count))
+        if len(outcomes) < count:
+            self._notice_the_end()
+        return outcomes
+
+    def read(self, count: int) -> Values:
+        values = to_values(self.outcomes(count), self._stream.shape.has_rows)
+        if not self._is_read:
+            self._is_read = True
+            rounds = not self._reach.names.isdisjoint({"round", "around"})
+            self.precision, self.resolution, remark = fineness(values, self._law, rounds)
+            self.notes += [remark] if remark else []
+            if self._engine is not None:
+                self.resolution = max(self.resolution, self._engine.resolution)
+        return values
+
+    def as_draw(self) -> Draw | None:
+        return self._draw
+
+    @cached_property
+    def _draw(self) -> Draw | None:
+        if self._twin is None or self._is_uncontrolled or self._stream.has_ended:
+            return None
+        twin, producer, stream = self._twin
+        with twin.running():
+            return draw_of(producer, stream.shape, self._is_librarys, twin.randomness)
