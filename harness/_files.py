@@ -26,11 +26,20 @@ def guess_encoding(start: bytes) -> str:
         return "utf-16-le"
     if start[0::2].count(0) > 0.4 * len(start):
         return "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    invalid = text.count("\ufffd")
+    accented = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return "cp1252" if invalid > accented else "utf-8"
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# For UTF-8 text into which an older editor has put an accent of its own.
+STRAY_BYTES = "rng-harness-cp1252"
+codecs.register_error(STRAY_BYTES, _as_cp1252)
 
 
 def read_text(path: Path, most_bytes: int) -> str:
@@ -44,7 +53,7 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError(f"{path}: larger than the limit of {most_bytes:,} bytes")
     encoding = guess_encoding(content + b"\n")
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, STRAY_BYTES if "utf-8" in encoding else "strict")
     except UnicodeDecodeError as error:
         raise InputError(
             f"{path}: byte {error.start:,} is not {encoding} text; save the file as UTF-8"

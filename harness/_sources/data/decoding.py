@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from harness._errors import brief
-from harness._files import guess_encoding
+from harness._files import STRAY_BYTES, guess_encoding
 from harness._sources.data.reading import Reading
 from harness._sources.data.streams import Stream
 
@@ -14,15 +14,6 @@ _FILE_HEAD_BYTES = 2**16
 _PIPE_HEAD_BYTES = 2**13  # a slow program should not be kept waiting for
 MOST_ROW_CHARACTERS = 2**24
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-
-
-def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
-    """A file may be plain ASCII for a long way before its first accent."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("rng-harness-cp1252", _as_cp1252)
 
 
 class Text:
@@ -34,6 +25,7 @@ class Text:
         start = stream.peek(size)
         self.is_whole = len(start) < size
         self._encoding = reading.options.encoding or guess_encoding(start)
+        reading.guessed_code_page = not reading.options.encoding and self._encoding == "cp1252"
         try:
             b"0".decode(self._encoding, "replace")
             self.head = self._decoder().decode(start, self.is_whole).removeprefix("\ufeff")
@@ -50,7 +42,7 @@ class Text:
             raise reading.problem("it is empty")
 
     def _decoder(self) -> io.IncrementalNewlineDecoder:
-        errors = "rng-harness-cp1252" if self._encoding.startswith("utf-8") else "replace"
+        errors = STRAY_BYTES if self._encoding.startswith("utf-8") else "replace"
         return io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(self._encoding)(errors), True
         )

@@ -14,8 +14,11 @@ from harness._sources.data.reading import Reading
 _PRINTED = re.compile(r"(?m)^ *\[\d+,?\] +(?=[-\d.\"])|\b(?:np\.\w+|array|c)\(|, *dtype=\w+")
 _BRACKETS = str.maketrans("[](){}", "      ")
 _INNER_END = re.compile(r"[\])][ ,]*[\[(]")
-_ONE_COMMA = re.compile(r"[-+\u2212]?\d*(,\d+)?([eE][-+]?\d+)?")
+_ONE_COMMA = re.compile(r"[-+\u2212]?(\d*|[1-9]\d{0,2}(\.\d{3})+(?=,))(,\d+)?([eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?([1-9]\d{0,2}(,\d{3})*|0)(\.\d+)?|[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+_LIST = re.compile(r"\w*\(?[\[{]|c?\(.*\d,? +[-\d]|.*\d *[\]}]+\)?,?$")
+_CLASS = re.compile(r"(?m)^ *([\[(\]][^][()\n]{3,60}[\])\[])(?=[\t;, ]+\d)")
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 
 
@@ -26,8 +29,13 @@ class Dialect:
     delimiter: str | None
     printed: bool = False
     nested: bool = False
+    has_classes: bool = False
 
     def clean(self, text: str) -> str:
+        if "\x1b" in text:
+            text = _COLOUR.sub("", text)
+        if self.has_classes:
+            text = _CLASS.sub(r'"\1"', text)
         if self.printed:
             text = _PRINTED.sub(" ", text)
             text = (_INNER_END.sub("\v", text) if self.nested else text).translate(_BRACKETS)
@@ -68,14 +76,15 @@ class Dialect:
 
 
 def find_dialect(head: str, reading: Reading) -> Dialect:
-    lines = [line.strip(" ") for line in head.split("\n") if line.strip()]
+    lines = [line.strip(" ") for line in _COLOUR.sub("", head).split("\n") if line.strip()]
     lines = [line for line in lines if not is_comment(line)]
     body = lines if reading.labels else [line for line in lines if re.search(r"\d", line)] or lines
     # Titles are at the top, and a summary may be at the end.
     body = body[len(body) // 3 :][:500]
-    printed = any(re.match(r"\w*\(?[\[({]|c\(|.*\d[\])}]+,?$", line) for line in body)
-    printed = printed and not any(re.search(r"\d *[\])\[][\"]?[\t;, ]+\d+", line) for line in body)
-    printed = printed or any(_PRINTED.search(line) for line in body)
+    ends = [line[found.end() :] for line in body if (found := _CLASS.match(line))]
+    if ends and not reading.wants_rows and not any(map(_PRINTED.match, body)):
+        return Dialect(next((m for m in ";\t," if m in ends[0][:2]), None), has_classes=True)
+    printed = any(_LIST.match(line) or _PRINTED.search(line) for line in body)
     if printed:
         body = [_PRINTED.sub(" ", line).translate(_BRACKETS).strip() for line in body]
     nested = printed and reading.wants_rows
@@ -104,13 +113,14 @@ def _commas_separate(body: list[str], lines: list[str], reading: Reading) -> boo
         return not spaced or not all(is_number(word) for words in spaced for word in words)
     words = [word.rstrip(",") for line in body for word in line.split()]
     marked = [word for word in words if "," in word]
+    heading = next((line for line in reversed(lines[:20]) if _is_heading(line)), "")
+    has_two_headings = bool(re.fullmatch(r"[^,]*,[^ ,][^,]*", heading))
     if not marked:
-        return not all(is_number(word) for word in words)
+        return has_two_headings or not all(is_number(word) for word in words)
     pairs = [word.split(",", 1) for word in marked]
-    if len(words) <= len(body) + 2 and len(marked) >= len(body) - 1:
-        heading = next((line for line in reversed(lines[:20]) if _is_heading(line)), "")
-        if _counts_up([first for first, _ in pairs]) or re.fullmatch(r"[^,]*,[^ ,][^,]*", heading):
-            return True
+    one_to_a_line = len(words) <= len(body) + 2 and len(marked) >= len(body) - 1
+    if one_to_a_line and (has_two_headings or _counts_up([first for first, _ in pairs])):
+        return True
     if _mostly([bool(_THOUSANDS.fullmatch(line)) for line in body]):
         return False
     numeric = [word for word in words if re.search(r"\d", word)]

@@ -15,7 +15,7 @@ from harness._sources.data.selection import select
 from harness._values import Array
 from harness.results import note
 
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"((sub|grand )?total(es|s)?|suma?|mean|average|avg|median?a?|promedio|varian[cz][ea]"
     r"|std|sd|desv\w*|min(im\w+)?|max(im\w+)?|count|cantidad)\b"
 )
@@ -24,7 +24,7 @@ _MOST_WRITTEN = 1000
 
 def is_summary(row: Row) -> bool:
     first = next(cell for cell in row.cells if cell != "")
-    return isinstance(first, str) and bool(_SUMMARY.match(fold(first)))
+    return isinstance(first, str) and bool(SUMMARY.match(fold(first)))
 
 
 def as_array(numbers: list[Any]) -> Array:
@@ -45,14 +45,15 @@ class Labels:
     def __init__(self, labels: list[Any], reading: Reading) -> None:
         self._reading = reading
         self._known = {_composed(label): label for label in labels}
-        self._plain = {re.sub(r"[^ -~]+", "?", text) for text in self._known}
+        self._is_ascii = all(text.isascii() for text in self._known)
 
     def knows(self, cell: Any) -> bool:
         return _composed(cell) in self._known
 
     def match(self, cell: Any, line: int) -> Any:
         text = _composed(cell)
-        if text not in self._known and re.sub(r"[^ -~]+", "?", text) in self._plain:
+        is_garbled = self._reading.guessed_code_page or re.search("[\ufffdÃÂ]", text)
+        if text not in self._known and is_garbled and not (text.isascii() or self._is_ascii):
             cause = f"{brief(text)} looks like a label in another encoding; add --encoding"
             raise self._reading.problem(cause, line, "encoding")
         return self._known.get(text, cell)
@@ -67,8 +68,8 @@ class Extractor:
         self._reading = reading
         table.remark_on_titles(reading)
         self.selection = select(table, reading)
-        self.first_line = table.body[0].line
-        self._headings = table.titles[-1].cells if table.titles else None
+        self.first_line = table.body[0].line if table.titles else 1
+        self._headings = table.titles[-1].cells if table.titles and not reading.labels else None
         self._labels = reading.labels and Labels(reading.labels, reading)
         # Where rows begin with words anyway, "Total" alone does not show that one is no data.
         self._has_summaries = 2 * sum(map(is_summary, table.body)) <= len(table.body)
@@ -76,7 +77,7 @@ class Extractor:
         self.mark = "." if self._labels else decimal_mark(cells[: 5 * _MOST_WRITTEN], reading)
         texts = [cell for _, cell in cells[:_MOST_WRITTEN] if isinstance(cell, str)]
         reading.written = [text.replace(self.mark, ".") for text in texts if is_number(text)]
-        self._counts = {"gaps": 0, "remarks": 0}
+        self._counts = {"gaps": 0, "remarks": 0, "paths": 0}
         self._first_lines: dict[str, int] = {}
 
     def chunk(self, rows: Iterable[Row]) -> Chunk:
@@ -88,7 +89,11 @@ class Extractor:
             if row.line < self.first_line:
                 continue
             if not row.cells:
-                if reading.wants_paths:  # a path without events
+                if reading.wants_paths:
+                    facts = self._count("paths", row)
+                    reading.remark(
+                        note("Empty lines, read as paths without events: {rows:count}.", **facts)
+                    )
                     values.append([])
                     lines.append(row.line)
                 continue

@@ -34,7 +34,7 @@ class Row(NamedTuple):
 
 
 def is_comment(cell: Any) -> bool:
-    if not isinstance(cell, str) or not cell.startswith(("#", "//", "%")):
+    if not isinstance(cell, str) or not cell.startswith(("#", "//", "%", "```")):
         return False
     return not re.match(r"#\s*[,;\t|]", cell) and not is_missing(re.split(r"[,;\s]", cell)[0])
 
@@ -137,11 +137,10 @@ def survey(rows: list[Row], reading: Reading, split_by_space: bool = False) -> T
     words = {i for i, cell in enumerate(model.cells) if cell != ""} - set(usual)
 
     def is_data(row: Row, shape: tuple[int, ...]) -> bool:
-        others = [
-            c for i, c in enumerate(row.cells) if c != "" and i not in shape and i not in words
-        ]
+        expected = words | set(shape)
+        others = [c for i, c in enumerate(row.cells) if c != "" and i not in expected]
         spoilt = [c for c in others if is_missing(c) or _SPOILT_NUMBER.fullmatch(str(c))]
-        if len(spoilt) < len(others):
+        if len(spoilt) < len(others) and len(shape) < 3 * len(others):
             # An index that begins here shows that the row is data, whatever stands beside it.
             return (
                 len(usual) > 1
@@ -160,6 +159,8 @@ def survey(rows: list[Row], reading: Reading, split_by_space: bool = False) -> T
         first = next((i + 1 for i in range(first, min(4, len(usable) - 1))
                       if not shapes[i] and len(usable[i].cells) >= len(model.cells)
                       and usual not in shapes[:i]), first)  # fmt: skip
+    if skipped is None and first and _is_damaged_data(usable, shapes, first, model, reading):
+        first -= 1
     body = usable[first:]
     titles = [row for row in rows if row.line < body[0].line]
     used = Counter(column for shape in shapes[first:] for column in shape)
@@ -169,11 +170,25 @@ def survey(rows: list[Row], reading: Reading, split_by_space: bool = False) -> T
     return Table(titles, headings, body, columns or list(usual))
 
 
+def _is_damaged_data(
+    rows: list[Row], shapes: list[tuple[int, ...]], first: int, model: Row, reading: Reading
+) -> bool:
+    """Whether the row above the body belongs to it, though a cell of it is no value."""
+    row = rows[first - 1]
+    if reading.labels:  # a label that the law lacks
+        return len(model.cells) == 1 and any(row.cells == other.cells for other in rows[first:])
+    if first < 2 or shapes[first - 2] or not len(rows[first - 2].cells) >= len(model.cells) > 1:
+        return False
+    return bool(shapes[first - 1]) or bool(re.match(r"[-\[(]?\d", str(row.cells[0])))
+
+
 def _no_values(rows: list[Row], reading: Reading) -> str:
     if not rows:
         return "it holds no values"
     if reading.labels:
         return f"{brief(rows[-1].text)} is none of the target's labels, nor is anything above it"
+    if len(rows) == 1:
+        return f"{brief(rows[0].text)} is not a number, and no values follow it"
     return (
         f"{brief(rows[-1].text)} is not a number, nor is anything above it; for labels give a "
         "target such as pmf({'a': 1/2, 'b': 1/2})"

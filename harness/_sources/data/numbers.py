@@ -12,7 +12,8 @@ Mark = Literal[".", ","]
 
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
-    | {"\u200b": None, "\ufeff": None}
+    | {"\u200b": "", "\ufeff": ""}
+    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,+-"}  # full-width forms
 )
 _WORDS = {"true": 1, "false": 0, "verdadero": 1, "falso": 0}
 _NOT_FINITE = re.compile(r"([-+]?)(?:(inf|infinity|∞|1\.#inf0*)|nan(\(\w*\))?|1\.#(ind|[qs]nan)0*)")
@@ -29,7 +30,7 @@ def _spelling(mark: Mark) -> re.Pattern[str]:
 
 def tidy(cell: str) -> str:
     """`cell` without the padding and text markers that spreadsheets add."""
-    cell = (cell if cell.isascii() else cell.translate(_LOOKALIKES)).strip()
+    cell = (cell if cell.isascii() else cell.translate(_LOOKALIKES)).strip().strip("\0")
     return cell.removeprefix("=").strip("\"' ") if cell[:1] in "=\"'" else cell
 
 

@@ -38,10 +38,11 @@ class Reading:
         self.law: Law | None = None  # known once the source has started
         self.law_is_example = False  # of a family, so its parameters say nothing of the data
         self.declared_target: str | None = None
-        self.modulus: int | None = getattr(options, "modulus", None)
+        self.modulus: int | None = options.modulus
         self.ordered = True
         self.precision: Precision | None = None  # if the format itself settles it
         self.written: list[str] = []  # some of the values as the text spells them
+        self.guessed_code_page = False
         self.line_word = "line"
         self.notes: dict[str, Note] = {}
 

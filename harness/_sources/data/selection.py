@@ -30,6 +30,9 @@ def select(table: Table, reading: Reading) -> Selection:
     width = max(len(table.headings), _usual_width(table))
     indexes = [column for column in table.columns if table.is_index(column)]
     columns = [column for column in table.columns if column not in indexes]
+    if not columns and len(table.headings) > len(indexes) and reading.options.column is None:
+        cause = f"beside the row numbers in {table.listing(indexes)} there are no numbers"
+        raise reading.problem(f"{cause}; to test those, name them with --column", key="column")
     if not columns or len(table.columns) == reading.row_length:
         columns, indexes = table.columns, []
     if reading.labels:
@@ -42,6 +45,9 @@ def select(table: Table, reading: Reading) -> Selection:
         columns = [table.find(reading.options.column, reading)]
     index = indexes[0] if indexes and indexes[0] < columns[0] else None
     start = 0 if index is None else index + 1
+    if len(table.body) <= 2 and not table.headings and len(columns) > 2:
+        # A word among the numbers of one long row is a bad value, not a column of text.
+        columns = list(range(columns[0], width))
     is_plain = columns == list(range(start, start + len(columns))) and columns[-1] + 1 >= width
     if reading.options.column is None:
         if len(columns) > 1 and not reading.wants_rows:
@@ -55,7 +61,7 @@ def select(table: Table, reading: Reading) -> Selection:
         runs_on = len(columns) > 1 or reading.wants_rows or reading.options.layout == "values"
         if is_plain and runs_on:
             return Selection(None, index, width)
-    others = [c for c in range(width) if c not in columns and c != index and table.cells(c)]
+    others = [c for c in sorted(set(range(width)) - {*columns, index}) if table.cells(c)]
     if others:
         reading.remark(
             note(

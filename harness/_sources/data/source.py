@@ -64,7 +64,10 @@ class DataSource(Source):
         self.ordered = reading.ordered
         first = self._waiting[0].values
         # A shuffle written as 2413 or "bdac" is one outcome already.
-        is_packed = hasattr(target, "items") and len(str(first[0])) == reading.row_length != 1
+        is_packed = (
+            hasattr(target, "items")
+            and len(str(first[0]).removesuffix(".0")) == reading.row_length != 1
+        )
         if reading.row_length and first.ndim == 1 and not (isinstance(first[0], list) or is_packed):
             self._group = reading.row_length
             reading.remark(
@@ -141,7 +144,7 @@ class DataSource(Source):
         reading = self._reading
         if len(values) and isinstance(values[0], list):
             return stack_rows([row if isinstance(row, list) else [row] for row in values])
-        is_asked = getattr(reading.options, "modulus", None) is not None
+        is_asked = reading.options.modulus is not None
         if reading.modulus and len(values):
             self.last_words = words = self._words(values, reading.modulus)
             if is_asked or not reading.takes_integers:
@@ -192,7 +195,7 @@ class DataSource(Source):
         if reading.precision is not None:
             self.precision = reading.precision
             return
-        if reading.takes_integers and not (numbers % 1).any():
+        if reading.takes_integers and numbers.dtype.kind != "f":
             return
         self.precision = grid = find_precision(numbers, reading)
         if grid == SINGLE:

@@ -1,28 +1,24 @@
 """Values in text: a list, a table, dieharder's format or bits."""
 
-import io
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-import numpy as np
-
 from harness._errors import InputError
 from harness._sources.data.bits import FAIR_BITS, bit_values, holds_bits
 from harness._sources.data.decoding import Text
-from harness._sources.data.dialect import Dialect, find_dialect
+from harness._sources.data.dialect import find_dialect
 from harness._sources.data.extraction import Extractor
 from harness._sources.data.frequencies import frequency_values
 from harness._sources.data.layout import MOST_HEAD_ROWS, Row, fold, survey
+from harness._sources.data.parsing import parse_piece
 from harness._sources.data.reading import Chunk, Reading
 from harness._sources.data.streams import Stream
-from harness._values import Array
 from harness.results import note
 
 _DIEHARDER = re.compile(
-    r"(?:\s*#.*\n)*\s*type: *(\w+) *\n\s*count: *(\d{1,20}) *\n\s*numbit: *(\d{1,3}) *(?:\n|$)"
+    r"(?:.*\n){0,30}? *type: *(\w+) *\n\s*count: *(\d{1,20}) *\n\s*numbit: *(\d{1,3}) *(?:\n|$)"
 )
 _LONG_ROW = 2000  # characters
 
@@ -105,48 +101,4 @@ def _table_values(text: Text, reading: Reading) -> Iterator[Chunk]:
             lines = piece.split("\n", extractor.first_line - line)
             line, piece = line + len(lines) - 1, lines[-1]
         if piece and line >= extractor.first_line:
-            yield _chunk(dialect.clean(piece), line, dialect, extractor, reading)
-
-
-def _chunk(
-    piece: str, line: int, dialect: Dialect, extractor: Extractor, reading: Reading
-) -> Chunk:
-    """Plain numbers go through numpy's parser; anything else is read cell by cell."""
-
-    def slowly() -> Chunk:
-        return extractor.chunk(dialect.rows(piece, line, reading))
-
-    values = None
-    if not reading.labels and not reading.wants_paths:
-        with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
-            values = _parse(piece, dialect.delimiter, extractor, reading)
-    return slowly() if values is None else Chunk(values, lambda index: slowly().place(index))
-
-
-def _parse(
-    piece: str, delimiter: str | None, extractor: Extractor, reading: Reading
-) -> Array | None:
-    selection = extractor.selection
-    if extractor.mark == ",":
-        if "." in piece or delimiter == ",":
-            return None
-        piece = piece.replace(",", ".")
-    if not piece.isascii() or "_" in piece or "\v" in piece:
-        return None
-    kind = np.uint64 if reading.modulus else np.float64
-    if selection.columns is None and selection.index is None and not reading.wants_rows:
-        words = piece.split() if delimiter is None else _between(piece, delimiter)
-        values = np.array(words, dtype=kind)
-    else:
-        values = np.loadtxt(io.StringIO(piece), kind, None, delimiter, ndmin=2)
-        if values.shape[1] != selection.width:
-            return None
-        values = values[:, selection.columns or slice(selection.start, None)]
-        values = values if reading.wants_rows and selection.width > 1 else values.ravel()
-    if reading.is_discrete and kind is np.float64 and (np.abs(values) > 2**53).any():
-        return None
-    return values
-
-
-def _between(piece: str, delimiter: str) -> list[str]:
-    return list(filter(str.strip, piece.replace("\n", delimiter).split(delimiter)))
+            yield parse_piece(dialect.clean(piece), line, dialect, extractor, reading)

@@ -1,0 +1,75 @@
+"""Plain numbers go through numpy's parser; anything else is read cell by cell."""
+
+import io
+import re
+import warnings
+from contextlib import suppress
+
+import numpy as np
+
+from harness._sources.data.dialect import Dialect
+from harness._sources.data.extraction import SUMMARY, Extractor
+from harness._sources.data.reading import Chunk, Reading
+from harness._sources.data.selection import Selection
+from harness._values import Array
+
+_NO_DATA = re.compile(rf"\n[ ,;\t|]*([#%/`]|{SUMMARY.pattern})")
+
+
+def parse_piece(
+    piece: str, line: int, dialect: Dialect, extractor: Extractor, reading: Reading
+) -> Chunk:
+    """The values in some cleaned text, which begins on `line`."""
+
+    def slowly() -> Chunk:
+        return extractor.chunk(dialect.rows(piece, line, reading))
+
+    values = None
+    if not reading.labels and not reading.wants_paths:
+        with suppress(ValueError, OverflowError, Warning), warnings.catch_warnings(action="error"):
+            values = _quickly(piece, dialect.delimiter, extractor, reading)
+    return slowly() if values is None else Chunk(values, lambda index: slowly().place(index))
+
+
+def _quickly(
+    piece: str, delimiter: str | None, extractor: Extractor, reading: Reading
+) -> Array | None:
+    selection = extractor.selection
+    if extractor.mark == ",":
+        if "." in piece or delimiter == ",":
+            return None
+        piece = piece.replace(",", ".")
+    kind = np.uint64 if reading.modulus else np.float64
+    if selection.columns is None and selection.index is None and not reading.wants_rows:
+        if not piece.isascii() or "_" in piece:  # Python reads more than a file should hold
+            return None
+        words = piece.split() if delimiter is None else _between(piece, delimiter)
+        values = np.array(words, dtype=kind)
+    else:
+        values = _columns(piece, delimiter, selection, kind)
+        values = values if reading.wants_rows and selection.width > 1 else values.ravel()
+    if reading.takes_integers and kind is np.float64 and (np.abs(values) >= 2**53).any():
+        return None
+    return values
+
+
+def _between(piece: str, delimiter: str) -> list[str]:
+    return list(filter(str.strip, piece.replace("\n", delimiter).split(delimiter)))
+
+
+def _columns(piece: str, delimiter: str | None, selection: Selection, kind: type) -> Array:
+    """Raises ValueError unless every row is as regular as the first ones."""
+    if "\v" in piece or '"' in piece:
+        raise ValueError
+    wanted = selection.columns or list(range(selection.start, selection.width))
+    index = [] if selection.index is None else [selection.index]
+    if len({*wanted, *index}) == selection.width:
+        values: Array = np.loadtxt(io.StringIO(piece), kind, None, delimiter, ndmin=2)
+        if values.shape[1] != selection.width:
+            raise ValueError
+        return values[:, wanted]
+    values = np.loadtxt(io.StringIO(piece), kind, None, delimiter, usecols=wanted + index, ndmin=2)
+    cells = len(piece.split()) if delimiter is None else piece.count(delimiter) + len(values)
+    if cells != len(values) * selection.width or _NO_DATA.search("\n" + piece.lower()):
+        raise ValueError
+    return values[:, : len(wanted)]

@@ -1,0 +1,94 @@
+"""Whether a table counts its values, rather than listing them."""
+
+import re
+
+from harness._sources.data.classes import is_class
+from harness._sources.data.extraction import Labels
+from harness._sources.data.layout import Table, fold
+from harness._sources.data.numbers import is_number, to_number
+from harness._sources.data.reading import Reading
+
+_LONGEST = 400  # rows of a frequency table that has no heading to say so
+_COUNT_HEADING = re.compile(
+    r"(?!.*(rel|acum|cum|esper|expec|teor|%))"
+    r"((\w+ )?fre[cq].*|observed|observad[oa]s?|counts?|conteo|recuento|veces|f_?[ioa]?|[no]_?i|o)"
+)
+_WEAK_COUNT_HEADING = re.compile(r"n|obs\.?|cantidad|casos|times|total")
+_BOUND_HEADING = re.compile(
+    r"(lim\w*\.? ?)?(inf|sup)\w*\.?|l_?[is]|desde|hasta|from|to|(low|upp)er.*|low|high"
+)
+
+
+def find_tally(table: Table, reading: Reading) -> tuple[list[int], int] | None:
+    """The column of the values, or two of class limits, and the column of the counts."""
+    options = reading.options
+    width = max(len(row.cells) for row in table.body)
+    used = [column for column in range(width) if 2 * len(table.cells(column)) > len(table.body)]
+    if len(used) < 2:
+        if options.layout is None:
+            return None
+        raise reading.problem("a frequency table needs values and counts", key="layout")
+    headed = [column for column in used if is_count_heading(table.heading(column))]
+    if options.column is not None:
+        counts = table.find(options.column, reading)
+        if options.layout is None and counts not in headed:
+            return None
+    elif headed:
+        counts = headed[0]
+    else:  # the counts are on the right, unless only the left can hold them
+        is_left = used[1] not in table.columns or table.is_index(used[1])
+        is_left = is_left or bool(reading.labels and not table.numbers(used[1]))
+        counts = used[0] if is_left and table.numbers(used[0]) else used[1]
+    values = _value_columns(table, [c for c in used if c < counts] or used[1:])
+    if options.layout is not None:
+        return values, counts
+    keys = [str(cell) for cell in table.cells(values[0])]
+    if len(set(keys)) < len(keys):
+        return None
+    if counts in headed and not (table.heading(values[0]) and table.is_named_index(values[0])):
+        return values, counts
+    tallies = table.numbers(counts)
+    if len(used) > 2 or not tallies or any(n % 1 or n < 0 for n in tallies):
+        return None
+    return (values, counts) if _counts_rather(table, values[0], counts, reading) else None
+
+
+def is_count_heading(heading: object) -> bool:
+    return bool(_COUNT_HEADING.fullmatch(fold(heading)))
+
+
+def _value_columns(table: Table, candidates: list[int]) -> list[int]:
+    limits = [c for c in candidates if _BOUND_HEADING.fullmatch(fold(table.heading(c)))]
+    if len(limits) == 2:
+        return limits
+    classes = [column for column in candidates if any(map(is_class, table.cells(column)))]
+    unnumbered = [column for column in candidates if not table.is_named_index(column)]
+    return (classes or unnumbered or candidates)[:1]
+
+
+def _counts_rather(table: Table, keys: int, counts: int, reading: Reading) -> bool:
+    """Two columns may be values and counts, or an index and values. Refuses if in doubt."""
+    if reading.labels:
+        known = Labels(reading.labels, reading)
+        return any(known.knows(cell) and not is_number(cell) for cell in table.cells(keys))
+    if any(map(is_class, table.cells(keys))):
+        return True
+    is_index, heading = table.is_index(keys), fold(table.heading(counts))
+    is_headed = is_count_heading(heading)
+    if not is_headed and is_index and (table.is_named_index(keys) or len(table.body) > _LONGEST):
+        return False
+    values = [to_number(str(cell).replace(",", "."), ".") for cell in table.cells(keys)]
+    numbers = [value for value in values if value is not None]
+    if keys not in table.columns or table.is_index(counts) or numbers != sorted(numbers):
+        return False
+    as_table, as_values = reading.plausible(numbers), reading.plausible(table.numbers(counts))
+    is_hinted = is_headed or bool(_WEAK_COUNT_HEADING.fullmatch(heading))
+    if as_table and reading.is_discrete and (is_hinted or not as_values):
+        return True
+    if not is_index or (as_values and not as_table):
+        return False
+    raise reading.problem(
+        "its two columns may be values with their counts, or row numbers with values; add "
+        "--layout frequencies or --layout values",
+        key="layout",
+    )

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from data_helpers import read_all, saved
+
+from harness import InputError
+from harness._laws.precision import DOUBLE, SINGLE
+from harness._sources.data import source
+from harness._sources.data.grids import Decimal
+from helpers import examine
+
+X = np.random.default_rng(1).exponential(2, 300)
+LAW = "exponential(rate=0.5)"
+
+
+def written(tmp_path, form, values):
+    return saved(tmp_path, "\n".join(form % value for value in values.tolist()))
+
+
+@pytest.mark.parametrize(
+    ("form", "values", "precision"),
+    [
+        ("%.3f", X, Decimal(step=0.001)),
+        ("%r", X.round(2), Decimal(step=0.01)),
+        ("%r", np.rint(X * 100) * 0.01, Decimal(step=0.01)),
+        ("%r", X.round(), Decimal(step=1)),
+        ("%g", X, Decimal(digits=6, base=10)),
+        ("%.2e", X, Decimal(digits=3, base=10)),
+        ("%.9g", X.astype("f4"), SINGLE),
+        ("%r", X.astype("f4"), SINGLE),
+        ("%r", X, DOUBLE),
+        ("%.18e", X, DOUBLE),
+        ("%.6f", X.round(2), Decimal(step=1e-6)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_precision_is_as_written(tmp_path, form, values, precision):
+    assert read_all(written(tmp_path, form, values), LAW).source.precision == precision
+
+
+@pytest.mark.parametrize("decimals", [1, 2, 3, 6])
+@pytest.mark.parametrize(("target", "n"), [("uniform()", 40), (LAW, 3000), ("norm()", 200_000)])
+def test_rounded_data_passes(decimals, target, n):
+    rng = np.random.default_rng([decimals, n])
+    draw = {"uniform()": rng.random, "norm()": rng.standard_normal}.get(target)
+    values = draw(n) if draw else rng.exponential(2, n)
+    result = examine(values.round(decimals), target, draws=None, alpha=1e-3)
+    assert result.verdict == "pass"
+    assert not any("cut off" in item.text for item in result.notes)
+
+
+def test_rounding_does_not_hide_a_wrong_law():
+    values = np.random.default_rng(2).exponential(2.1, 50_000).round(1)
+    assert examine(values, LAW, draws=None).verdict == "fail"
+
+
+@pytest.mark.parametrize(("cut", "toward_zero"), [(np.floor, False), (np.trunc, True)])
+def test_truncated_data_passes_unless_said_to_be_rounded(cut, toward_zero):
+    values = cut(np.random.default_rng(3).standard_normal(50_000) * 10) / 10
+    assert read_all(values, "norm()").source.precision.toward_zero == toward_zero
+    assert examine(values, "norm()", draws=None).verdict == "pass"
+    assert examine(values, "norm()", draws=None, rounding="nearest").verdict == "fail"
+
+
+def test_truncation_may_pass_the_end_of_the_support():
+    values = np.floor(np.random.default_rng(4).uniform(0.38, 2.38, 20_000) * 10) / 10
+    assert examine(values, "uniform(loc=0.38, scale=2)", draws=None).verdict == "pass"
+
+
+def test_truncation_that_shows_only_late_is_found_or_named(monkeypatch):
+    values = np.floor(np.random.default_rng(5).standard_normal(3 * 10**6) * 100) / 100
+    assert read_all(values, "norm()").source.precision.floor
+    monkeypatch.setattr(source, "_MOST_READ_AHEAD", 0)
+    with pytest.raises(InputError, match="add --rounding down"):
+        read_all(values, "norm()")
+
+
+@pytest.mark.parametrize(("form", "modulus"), [("%.6f", 100), ("%.17g", 100), ("%r", 256)])
+def test_a_coarse_generator_with_many_digits_is_not_excused(tmp_path, form, modulus):
+    values = np.random.default_rng(6).integers(modulus, size=5000) / modulus
+    assert examine(str(written(tmp_path, form, values)), draws=None).verdict == "fail"
+
+
+def test_decimals_excuses_padding(tmp_path):
+    path = written(tmp_path, "%.6f", np.random.default_rng(7).random(5000).round(2))
+    assert "add --decimals 2" in read_all(path).notes
+    assert examine(str(path), draws=None, decimals=2).verdict == "pass"
+
+
+@pytest.mark.parametrize("values", [[0] * 500, np.random.default_rng(8).integers(2, size=500)])
+def test_zeros_and_ones_are_not_rounded_uniforms(values):
+    assert examine(values, "uniform()", draws=None).verdict == "fail"
