@@ -15,6 +15,8 @@ from annotated_types import Ge, Gt, Le, Lt
 
 from harness import Cost, Formula, ParameterError, Sampler, ScalarLaw, Uniforms, register_generator
 
+from ._expectation import expectation
+
 __all__ = ["Estimate", "estimate_mean", "estimate_sum"]
 
 Confidence = Annotated[float, Gt(0), Lt(1)]
@@ -158,7 +160,7 @@ def mean_of(
     def value(rng: Uniforms) -> float:
         return apply(1.0 * inner(rng))
 
-    truth = _expectation(function, law) if truth is None else truth
+    truth = expectation(function, law) if truth is None else truth
     each = None if "uniforms" in sampler.cost.approximate else sampler.cost.uniforms
     return Sampler(
         averaging(value, draws, student_factor(confidence, draws)),
@@ -209,26 +211,3 @@ def _finite(name: str, formula: Formula, points: Any) -> Any:
         rule = f"must be defined and below 1e140 in size, unlike at {points[wrong][0]:g}"
         raise ParameterError(name, rule, formula.text)
     return values
-
-
-def _expectation(function: Formula, law: ScalarLaw) -> float:
-    if law.discrete:
-        low, high = law.ppf(np.array([1e-16, 1 - 1e-16]))
-        if law.atoms is not None or high - low < _MOST_TERMS:
-            values = np.arange(low, high + 1) if law.atoms is None else law.atoms
-            terms = _finite("function", function, values) * law.density(values)
-            cut = terms[[0, -1]][values[[0, -1]] != law.support]
-            if (abs(cut) <= 1e-9 * abs(terms).sum()).all():
-                return math.fsum(terms)
-    else:
-        total, error, _, *trouble = scipy.integrate.quad(
-            lambda u: function(law.ppf(np.array([u])))[0],
-            0,
-            1,
-            points=np.arange(1, 16) / 16,
-            limit=200,
-            full_output=True,
-        )
-        if not trouble and math.isfinite(total + error):
-            return float(total)
-    raise ParameterError("truth", "must be given, for it cannot be computed accurately", None)

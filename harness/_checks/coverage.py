@@ -75,7 +75,7 @@ class Coverage(Check):
             statistic=share,
             p_value=float(scipy.stats.binom.sf(below + above - 1, n, self._allowed)),
             n=n,
-            findings=[covered, _diagnosis(below, above)],
+            findings=[covered, _diagnosis(below, above), average],
             notes=[covered, average],
             fields={"coverage": share, "truth": self._truth, "mean_estimate": self._truth + bias},
             details={"below": below, "above": above, "mean_width": width, "standard_error": error},

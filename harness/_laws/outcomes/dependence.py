@@ -69,8 +69,13 @@ def dependence_views(names: Sequence[Any], uniforms: Callable[[Any], Floats]) ->
         views += [
             grid(note("the quantiles of components 1 and 2, 3 and 4, and so on"), 2, _runs(2, 0)),
             grid(note("the quantiles of components 2 and 3, 4 and 5, and so on"), 2, _runs(2, 1)),
-            grid(note("the quantiles of components paired at random"), 2, _paired_at_random),
             grid(note("the quantiles of three components in a row"), 3, _runs(3, 0)),
+            View(
+                note("the distance between the quantiles of components paired at random"),
+                scipy_law("beta", 1, 2),
+                lambda rows: abs(np.diff(_paired_at_random(uniforms(rows)))).ravel(),
+                FIT,
+            ),
         ]
     if 2 < size <= _GRID_BITS:
         views.append(grid(note("the quantiles of all components together"), size, np.asarray))

@@ -28,7 +28,7 @@ class Estimate(Law):
         self.text, self._intervals = text, Intervals(truth, confidence)
 
     def _admit(self, values: Values, precision: Precision = DOUBLE) -> Floats:
-        if isinstance(values, Ragged) or values.shape[1:] not in ((2,), (3,)):
+        if isinstance(values, Ragged) or values.ndim != 2 or values.shape[1] not in (2, 3):
             raise InputError(
                 f"the source gives outcomes such as {brief(values.tolist()[0])}, but an outcome "
                 f"of {self} is (estimate, low, high) or (low, high)",

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -50,7 +49,9 @@ class Independent(VectorLaw):
             if math.prod(map(len, atoms)) > MOST_LISTED:
                 return []
         columns = list(zip(self.marginals, atoms, strict=True))
-        masses = reduce(np.kron, [law.density(values) for law, values in columns])
+        masses = np.ones(1)
+        for law, values in columns:
+            masses = np.outer(masses, law.density(values)).ravel()
         if masses.min() < _LEAST_LISTED_MASS:
             return []
         shown = [[_plain(law._display(x)) for x in values.tolist()] for law, values in columns]

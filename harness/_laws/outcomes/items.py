@@ -132,7 +132,9 @@ def _comparable(rows: Array) -> Array:
             return np.array([str(item) for item in rows.flat]).reshape(rows.shape)
         rows = np.array(rows.tolist())
     if rows.dtype.kind == "f":
-        refuse_first(~np.isfinite(rows).all(axis=1), rows, note("It is not a finite number."))
+        refuse_first(
+            np.asarray(~np.isfinite(rows).all(axis=1)), rows, note("It is not a finite number.")
+        )
         if (rows % 1 == 0).all() and np.abs(rows).max() < 2**53:
             return rows.astype(np.int64)
     return rows

@@ -48,6 +48,8 @@ class MultivariateNormal(VectorLaw):
 
         That gives a normal vector again, with a covariance that can be inverted.
         """
+        if precision.floor:
+            points = np.mean(precision.interval(points), axis=0)
         scores, covariance = (points - self._mean) / self._sd, self._correlation
         step = precision.spacing(np.abs(self._mean) + 4 * self._sd) / self._sd
         blur = _SAFE_BLUR * step
@@ -57,7 +59,6 @@ class MultivariateNormal(VectorLaw):
             blur = step
         if blur.max() ** 2 > 1e-12 * self._least_variance:
             scores += blur * noise(points, 0).standard_normal(points.shape)
-            scores += precision.floor * step / 2
             covariance = covariance + np.diag(blur**2 + step**2 / 12)  # Sheppard's correction
         factor = np.linalg.cholesky(covariance)
         return np.asarray(special.ndtr(linalg.solve_triangular(factor, scores.T, lower=True).T))

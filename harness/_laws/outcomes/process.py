@@ -80,7 +80,7 @@ class PoissonProcess(Law):
             owners = np.repeat(np.arange(len(paths)), paths.lengths)
             early = np.bincount(owners[paths.flat[:, 1] < 0.5], minlength=len(paths))
             counts = np.column_stack([early, paths.lengths - early]).astype(float)
-            jitter = noise(counts, 1).random(counts.shape)
+            jitter = noise(counts, 1).random((len(paths), 2))
             return grid_cell(to_uniform(half, counts, jitter, DOUBLE))
 
         return [
