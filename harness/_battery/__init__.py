@@ -1,1 +1,1 @@
-"""Tests of the bits of uniform engines."""
+"""Tests of the bits of uniform generators. harness/_checks/battery.py registers them."""

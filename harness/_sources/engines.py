@@ -1,5 +1,6 @@
 """An engine's words as a stream of uniforms."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -34,6 +35,8 @@ class EngineSource(Source):
     """One unbroken sequence: cutting it into reseeded pieces would hide a short period."""
 
     engine: Engine
+    # Builds the same engine from another seed, if it takes one.
+    reseeded: Callable[[int], Any] | None = None
 
     def __init__(self, engine: Engine) -> None:
         super().__init__()
@@ -43,6 +46,11 @@ class EngineSource(Source):
         self._state = None if engine.state is None else engine.state.copy()
         self.compiled = self._state is None or self._state.dtype != object
         self._fill: Any = None
+        # For checks of bits: the last block's integers, and their width if they fill one.
+        self.last_words: Array | None = None
+        is_binary = engine.modulus.bit_count() == 1
+        self.word_bits = engine.modulus.bit_length() - 1 if is_binary else None
+        self.total = 0  # uniforms read
         if engine.seed is not None:
             self.notes.append(note("The engine started from the seed {seed}.", seed=engine.seed))
 
@@ -54,12 +62,23 @@ class EngineSource(Source):
     def words(self, count: int) -> Array:
         if self.engine.words is not None:
             return self.engine.words(count)
-        out = np.empty(count, np.uint64 if self.engine.modulus <= 2**64 else object)
+        out = self._room_for(count)
         self._fill(self._state, out)
         return out
 
     def read(self, count: int) -> Floats:
-        return to_uniforms(self.words(count), self.engine.modulus)
+        self.last_words = self.words(count)
+        self.total += len(self.last_words)
+        return to_uniforms(self.last_words, self.engine.modulus)
+
+    def successor(self, state: Array) -> Array:
+        """The state that follows any `state`, by the very code that gives the words."""
+        state = state.copy()
+        self._fill(state, self._room_for(1))
+        return state
+
+    def _room_for(self, count: int) -> Array:
+        return np.empty(count, np.uint64 if self.engine.modulus <= 2**64 else object)
 
 
 def open_engine(written: Any, entropy: int) -> EngineSource:
