@@ -1,14 +1,16 @@
 """Writing results and reports into a folder."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from harness._errors import HarnessError, InputError
 from harness._files import write_atomically
-from harness._plugins.registry import registry
+from harness._plugins.registry import FormatEntry, registry
 from harness.results import RunResult
 from harness.results._storage import save
+
+_RESULTS = "results.json"
 
 
 def prepare(folder: Path, formats: Sequence[str]) -> None:
@@ -22,18 +24,38 @@ def prepare(folder: Path, formats: Sequence[str]) -> None:
         raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from None
 
 
+def _render(report: FormatEntry, result: RunResult) -> dict[str, str]:
+    """The report's files. The main one comes last, so that it never names a missing figure."""
+    rendered = report.render(result)
+    files = dict(rendered) if isinstance(rendered, Mapping) else {report.filename: rendered}
+    if report.filename not in files:
+        raise HarnessError(f"it did not give {report.filename}")
+    files[report.filename] = files.pop(report.filename)
+    for name, text in files.items():
+        path = Path(name)
+        if path.anchor or ".." in path.parts or path == Path(_RESULTS):
+            raise HarnessError(f"it may not write {name}")
+        if not isinstance(text, str):
+            raise HarnessError(f"it gave {type(text).__name__} for {name}, not text")
+    return files
+
+
 def write_reports(result: RunResult, folder: Path, formats: Sequence[str]) -> list[Path]:
     """Write every report that renders; a broken format is reported after the others are safe."""
     paths, problems = [], []
     for name in dict.fromkeys(formats):
         report = registry.formats.get(name)
         try:
-            text = report.render(result)
+            files = _render(report, result)
+            for subfolder in {(folder / path).parent for path in files}:
+                subfolder.mkdir(parents=True, exist_ok=True)
+            for path, text in files.items():
+                write_atomically(folder / path, text)
         except Exception as error:
-            problems.append(f"report format {name!r} failed: {type(error).__name__}: {error}")
-            continue
-        paths.append(folder / report.filename)
-        write_atomically(paths[-1], text)
+            kind = "" if isinstance(error, HarnessError) else f"{type(error).__name__}: "
+            problems.append(f"report format {name!r} failed: {kind}{error}")
+        else:
+            paths.append(folder / report.filename)
     if problems:
         raise HarnessError("\n".join(problems))
     return paths
@@ -41,5 +63,5 @@ def write_reports(result: RunResult, folder: Path, formats: Sequence[str]) -> li
 
 def write_all(result: RunResult, folder: Path, formats: Sequence[str]) -> list[Path]:
     prepare(folder, formats)
-    save(result, folder / "results.json")
-    return [folder / "results.json", *write_reports(result, folder, formats)]
+    save(result, folder / _RESULTS)
+    return [folder / _RESULTS, *write_reports(result, folder, formats)]

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -19,13 +19,13 @@ ENTRY_POINT_GROUP = "harness.plugins"
 _VALID_NAME = re.compile(r"[A-Za-z_][\w.+-]*")
 
 Entry = TypeVar("Entry")
-Render = Callable[["RunResult"], str]
+Render = TypeVar("Render", bound=Callable[["RunResult"], str | Mapping[str, str]])
 
 
 @dataclass(frozen=True)
 class FormatEntry:
     filename: str
-    render: Render
+    render: Callable[["RunResult"], str | Mapping[str, str]]
 
 
 class Shelf(Generic[Entry]):
@@ -73,6 +73,7 @@ class Registry:
         self.checks: Shelf[CheckEntry] = Shelf("check", self)
         self.formats: Shelf[FormatEntry] = Shelf("report format", self)
         self.suites: Shelf[Path] = Shelf("suite", self)
+        self.translations: dict[str, list[Path]] = {}
         self.problems: list[str] = []
         self.discovering = False
         self._discovered = False
@@ -116,7 +117,10 @@ def origin_of(definition: Any) -> str:
 
 
 def register_format(name: str, *, filename: str) -> Callable[[Render], Render]:
-    """Register a function from a `RunResult` to the text of a report called `filename`."""
+    """Register a function from a `RunResult` to the text of a report called `filename`.
+
+    A report of several files returns their texts by relative path, `filename` among them.
+    """
 
     def register(render: Render) -> Render:
         registry.formats.add(name, FormatEntry(filename, render), origin_of(render))

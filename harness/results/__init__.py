@@ -1,5 +1,6 @@
 """What a run found, as stored in results.json. Report formats build on this package alone."""
 
+from harness.results._language import Language, register_translations
 from harness.results._model import (
     CaseResult,
     CheckResult,
@@ -18,6 +19,7 @@ __all__ = [
     "CaseResult",
     "CheckResult",
     "Efficiency",
+    "Language",
     "Measure",
     "Note",
     "Part",
@@ -27,4 +29,5 @@ __all__ = [
     "format_value",
     "load",
     "note",
+    "register_translations",
 ]

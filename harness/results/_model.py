@@ -1,12 +1,12 @@
 """The results model. docs/results.md describes each field."""
 
 from collections import Counter
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, computed_field
 
+from harness._plugins.registry import registry
 from harness.results import _text
 from harness.results._notes import Note
 
@@ -90,8 +90,10 @@ class _Printable(_Record):
         return str(self)
 
     def _repr_html_(self) -> str:
-        table = self.to_frame().to_html(index=False, na_rep="")
-        return f"<pre>{escape(str(self))}</pre>{table}"
+        return str(registry.formats.get("notebook").render(self._as_run()))
+
+    def _as_run(self) -> "RunResult":
+        raise NotImplementedError
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each check of each case."""
@@ -100,8 +102,7 @@ class _Printable(_Record):
         columns = ["verdict", "statistic", "df", "p_value", "n"]
         rows = [
             [case.id, check.name, *(getattr(check, column) for column in columns)]
-            for case in (self.cases if isinstance(self, RunResult) else [self])
-            if isinstance(case, CaseResult)
+            for case in self._as_run().cases
             for check in case.checks
         ]
         return pd.DataFrame(rows, columns=["case", "check", *columns])
@@ -129,6 +130,8 @@ class CaseResult(_Printable):
     checks: list[CheckResult] = []
     efficiency: Efficiency = Efficiency()
     seconds: float | None = None
+    comment: str | None = None
+    summary: dict[str, Any] = {}
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -138,6 +141,19 @@ class CaseResult(_Printable):
 
     def model_post_init(self, context: Any, /) -> None:
         (self.model_extra or {}).pop("ok", None)  # stored for scripts, derived here
+
+    def write(self, folder: str | Path, formats: "Sequence[str]" = ("md", "html")) -> list[Path]:
+        """As `RunResult.write`, for a run of this case alone."""
+        return self._as_run().write(folder, formats)
+
+    def _as_run(self) -> "RunResult":
+        return RunResult(
+            name=self.id,
+            seed=self.seed or 0,
+            alpha=self.alpha,
+            command=self.reproduce,
+            cases=[self],
+        )
 
     def __getitem__(self, name: str) -> CheckResult:
         """The result of the check called `name`."""
@@ -150,6 +166,12 @@ class CaseResult(_Printable):
 class RunResult(_Printable):
     schema_version: int = SCHEMA_VERSION
     name: str = ""
+    title: str | None = None
+    authors: list[str] = []
+    course: str | None = None
+    lang: str = "en"
+    templates: str | None = None
+    command: str | None = None
     seed: int
     alpha: float | None = None
     interrupted: bool = False
@@ -172,7 +194,7 @@ class RunResult(_Printable):
         )
 
     def conclusion(self) -> str:
-        """The outcome in one line."""
+        """The outcome in one line, in the run's language."""
         return _text.conclude(self)
 
     def write(self, folder: str | Path, formats: "Sequence[str]" = ("md", "html")) -> list[Path]:
@@ -181,8 +203,12 @@ class RunResult(_Printable):
 
         return write_all(self, Path(folder), formats)
 
+    def _as_run(self) -> "RunResult":
+        return self
+
     def __getitem__(self, case_id: str) -> CaseResult:
         return {case.id: case for case in self.cases}[case_id]
 
     def __str__(self) -> str:
-        return "\n".join([*map(_text.describe_case, self.cases), self.conclusion()])
+        cases = [_text.describe_case(case, lang=self.lang) for case in self.cases]
+        return "\n".join([*cases, self.conclusion()])

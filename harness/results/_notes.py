@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -21,13 +22,7 @@ class Note(BaseModel):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def text(self) -> str:
-        return _PLACEHOLDER.sub(self._word, self.template)
-
-    def _word(self, placeholder: re.Match[str]) -> str:
-        fact = self.facts.get(placeholder[1], placeholder[0])
-        if isinstance(fact, dict) and fact.keys() == {"template", "facts"}:
-            return Note.model_validate(fact).text
-        return format_value(fact, placeholder[2] or "")
+        return fill(self.template, self.facts, {}, format_value)
 
     def __str__(self) -> str:
         return self.text
@@ -39,6 +34,27 @@ def note(template: str, /, **facts: object) -> Note:
     Keep the template a constant, and put everything that varies in the facts. A fact may be a note.
     """
     return Note(template=template, facts=plain(facts))
+
+
+def fill(
+    template: str,
+    facts: Mapping[str, Any],
+    catalogue: Mapping[str, str],
+    number: Callable[[Any, str], str],
+) -> str:
+    """The sentence, in the words of `catalogue` if it has them. Facts are never searched."""
+
+    def word(fact: Any, style: str) -> str:
+        if isinstance(fact, list):
+            return ", ".join(word(item, style) for item in fact)
+        if isinstance(fact, dict) and fact.keys() == {"template", "facts"}:
+            return fill(fact["template"], fact["facts"], catalogue, number)
+        return number(fact, style)
+
+    return _PLACEHOLDER.sub(
+        lambda found: word(facts.get(found[1], found[0]), found[2] or ""),
+        catalogue.get(template, template),
+    )
 
 
 def plain(value: Any) -> Any:

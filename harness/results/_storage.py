@@ -1,6 +1,7 @@
 """Reading and writing results.json."""
 
 import json
+import re
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -10,10 +11,13 @@ from harness._files import read_text, write_atomically
 from harness.results._model import SCHEMA_VERSION, RunResult
 
 _MOST_BYTES = 2**30
+# No string holds a raw line end, so this matches only lists of numbers.
+_NUMBERS = re.compile(r"\[\n[-+\d.e,\s]++\]")
 
 
 def save(result: RunResult, path: Path) -> None:
-    write_atomically(path, result.model_dump_json(indent=1, exclude_none=True) + "\n")
+    text = result.model_dump_json(indent=1, exclude_none=True)
+    write_atomically(path, _NUMBERS.sub(lambda found: "".join(found[0].split()), text) + "\n")
 
 
 def load(path: str | Path) -> RunResult:

@@ -3,7 +3,8 @@
 import re
 from typing import TYPE_CHECKING
 
-from harness.results._numbers import format_value
+from harness.results._language import Language
+from harness.results._notes import Note, note
 
 if TYPE_CHECKING:
     from harness.results._model import CaseResult, CheckResult, RunResult
@@ -11,14 +12,13 @@ if TYPE_CHECKING:
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
 _MOST_FINDINGS = 6
 _LONGEST_TITLE_PART = 120
-_TALLY_WORDS = {
-    "pass": "passed",
-    "warn": "passed with a warning",
-    "fail": "failed",
-    "error": "ended in an error",
-    "inconclusive": "inconclusive",
-    "control": "caught as expected (controls)",
-    "missed": "not caught as expected (controls)",
+_VERDICTS = {
+    "pass": note("pass"),
+    "warn": note("warn"),
+    "fail": note("fail"),
+    "error": note("error"),
+    "inconclusive": note("inconclusive"),
+    "skip": note("skip"),
 }
 
 
@@ -27,64 +27,84 @@ def printable(line: str) -> str:
     return _CONTROL_CHARACTER.sub(lambda match: repr(match[0])[1:-1], line)
 
 
-def describe_case(case: "CaseResult", with_checks: bool = False) -> str:
-    title = f"{case.verdict.upper()}  {case.id}  {_shorten(case.source)}"
+def describe_case(case: "CaseResult", with_checks: bool = False, lang: str = "en") -> str:
+    say = Language(lang)
+    subject = _shorten(case.source)
     if case.target:
-        title += f" against {_shorten(case.target)}"
+        subject = say("{source} against {target}", source=subject, target=_shorten(case.target))
     if case.versus:
-        title += f" versus {_shorten(case.versus)}"
+        subject = say("{source} versus {other}", source=subject, other=_shorten(case.versus))
+    title = f"{say(_VERDICTS[case.verdict]).upper()}  {case.id}  {subject}"
     if case.expect != "pass":
-        title += "  (as expected)" if case.ok else f"  (UNEXPECTED: expect is {case.expect})"
+        surprise = say("UNEXPECTED: expect is {expect}", expect=case.expect)
+        title += f"  ({say('as expected') if case.ok else surprise})"
     body: list[str] = []
     needs_attention = not case.ok or case.verdict == "warn"
     if needs_attention or with_checks:
-        body += map(str, case.findings[:_MOST_FINDINGS])
-        body += map(str, case.notes)
+        body += map(say, case.findings[:_MOST_FINDINGS])
+        body += map(say, case.notes)
     if with_checks:
-        body += map(_describe_check, case.checks)
-        body += _describe_cost(case)
+        body += _describe_checks(case.checks, say)
+        body += _describe_cost(case, say)
     if needs_attention and case.location:
-        body.append(f"Defined at {case.location}")
+        body.append(say("Defined at {location}", location=case.location))
     if needs_attention and case.reproduce:
-        body.append(f"Reproduce: {case.reproduce}")
+        body.append(say("Reproduce: {command}", command=case.reproduce))
     return "\n".join(map(printable, [title, *(f"  {line}" for line in body)]))
 
 
 def conclude(run: "RunResult") -> str:
-    tally = run.tally()
-    counts = ", ".join(f"{tally[key]} {words}" for key, words in _TALLY_WORDS.items() if tally[key])
-    state = "Interrupted" if run.interrupted else "OK" if run.ok else "Not OK"
-    return f"{state}: {counts or 'no case finished'}. Seed {run.seed}."
+    say, tally = Language(run.lang), run.tally()
+    counts = [
+        note("{n} passed", n=tally["pass"]),
+        note("{n} passed with a warning", n=tally["warn"]),
+        note("{n} failed", n=tally["fail"]),
+        note("{n} ended in an error", n=tally["error"]),
+        note("{n} inconclusive", n=tally["inconclusive"]),
+        note("{n} caught as expected (controls)", n=tally["control"]),
+        note("{n} not caught as expected (controls)", n=tally["missed"]),
+    ]
+    return say(
+        "{state}: {counts}. Seed {seed}.",
+        state=say("Interrupted") if run.interrupted else say("OK") if run.ok else say("Not OK"),
+        counts=[count for count in counts if count.facts["n"]] or note("no case finished"),
+        seed=run.seed,
+    )
 
 
 def _shorten(text: str) -> str:
     return text if len(text) <= _LONGEST_TITLE_PART else text[: _LONGEST_TITLE_PART - 3] + "..."
 
 
-def _describe_check(check: "CheckResult") -> str:
-    figures = [
-        f"{label} {format_value(value, style)}"
-        for label, value, style in (
-            ("statistic", check.statistic, ""),
-            ("df", check.df, ""),
-            ("critical value", check.critical_value, ""),
-            ("p", check.p_value, "p"),
-        )
-        if value is not None
+def _describe_checks(checks: list["CheckResult"], say: Language) -> list[str]:
+    """A line each, those that ran first. The names are the ones that --checks takes."""
+    width = max((len(say(_VERDICTS[check.verdict])) + 1 for check in checks), default=0)
+    return [
+        f"  {say(_VERDICTS[check.verdict]):<{width}} {check.name:<17} {_words(check, say)}".rstrip()
+        for check in sorted(checks, key=lambda check: check.verdict == "skip")
     ]
-    words = ", ".join(figures) or " ".join(map(str, check.notes))
-    return f"  {check.verdict:<5} {check.name:<17} {words}".rstrip()
 
 
-def _describe_cost(case: "CaseResult") -> list[str]:
+def _words(check: "CheckResult", say: Language) -> str:
+    figures = [
+        note("statistic {value}", value=check.statistic),
+        note("df {value}", value=check.df),
+        note("critical value {value}", value=check.critical_value),
+        note("p {value:p}", value=check.p_value),
+    ]
+    return _known(figures, say) or " ".join(map(say, check.notes))
+
+
+def _describe_cost(case: "CaseResult", say: Language) -> list[str]:
     cost = case.efficiency
     figures = [
-        f"{format_value(value, 'short')} {unit}"
-        for value, unit in (
-            (cost.ns_per_value, "ns"),
-            (cost.uniforms_per_value, "uniforms"),
-            (cost.comparisons_per_value, "comparisons"),
-        )
-        if value is not None
+        note("{value:short} ns", value=cost.ns_per_value),
+        note("{value:short} uniforms", value=cost.uniforms_per_value),
+        note("{value:short} comparisons", value=cost.comparisons_per_value),
     ]
-    return [f"Cost of a value: {', '.join(figures)}."] if figures else []
+    known = _known(figures, say)
+    return [say("Cost of a value: {figures}.", figures=known)] if known else []
+
+
+def _known(figures: list[Note], say: Language) -> str:
+    return ", ".join(say(figure) for figure in figures if figure.facts["value"] is not None)

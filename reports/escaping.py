@@ -1,0 +1,75 @@
+"""Keeping users' text as text in each format. HTML is escaped by its templates."""
+
+import re
+from xml.sax.saxutils import escape
+
+# What XML forbids, what drives a terminal, and what reverses the text that follows it.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+# An underscore inside a word, as in chi_square, is plain text already. The last three would start
+# a list, a link or an emoji.
+_MARKDOWN = re.compile(
+    r"[\\`*\[\]|~$#@]|(?<![^\W_])_|_(?![^\W_])"
+    r"|^[-+=](?![\d.])|:(?=//|[\w+-]+:)|(?<=www)\."
+)
+_NUMBERED = re.compile(r"^(\d+)([.)])(?= |$)")
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*`'"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "\u202f": r"\,",
+    "\u2013": "--",
+    "≤": r"$\leq$",
+    "≈": r"$\approx$",
+    "∞": r"$\infty$",
+    "…": r"\ldots{}",
+}
+_LAST_TYPESET = 0xFF  # pdflatex stops at most characters past Latin-1
+
+
+def printable(text: object) -> str:
+    """`text` with control characters spelled out. Tabs and line ends stay."""
+    plain = str(text).replace("\r\n", "\n")
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], plain)
+
+
+def one_line(text: object) -> str:
+    return re.sub("[ \t\n\u2028\u2029]+", " ", printable(text)).strip()
+
+
+def xml(text: object) -> str:
+    """For the content of an element, or an attribute in double quotes."""
+    return escape(printable(text), {'"': "&quot;"})
+
+
+def markdown(text: object) -> str:
+    """For a paragraph, a heading or a table's cell."""
+    line = _MARKDOWN.sub(r"\\\g<0>", escape(one_line(text)))
+    return _NUMBERED.sub(r"\1\\\2", line)
+
+
+def markdown_code(text: str, language: str = "") -> str:
+    """A fenced block that nothing inside it can close."""
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}{language}\n{printable(text)}\n{fence}"
+
+
+def latex(text: object) -> str:
+    def spell(character: str) -> str:
+        code = ord(character)
+        return _LATEX.get(character, character if code <= _LAST_TYPESET else f"(U+{code:04X})")
+
+    return "-{}-".join("".join(map(spell, part)) for part in one_line(text).split("--"))
+
+
+def spreadsheet(text: str) -> str:
+    """For a CSV cell: an apostrophe keeps a spreadsheet from running it as a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
