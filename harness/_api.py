@@ -71,7 +71,7 @@ def run(
 ) -> RunResult:
     """Run a suite file or a built-in suite, and write its reports if `out` is given.
 
-    `overrides` are `seed`, `alpha`, `strict`, `draws`, `effort`, `checks` and `timeout`.
+    `overrides` are `seed`, `alpha`, `strict`, `draws`, `effort`, `checks`, `timeout`, `lang`.
     """
     plan = plan_suite(suite, overrides, [only] if isinstance(only, str) else only)
     if out is not None:

@@ -66,7 +66,7 @@ def statistic(below: Floats, above: Floats) -> float:
 
 def p_value(value: float, n: int) -> float:
     # A small sample's tail is heavier than the limit's, by less than this factor.
-    return min(1.0, limit_sf(value) * (1 + value * value / (8 * n + value)))
+    return min(1.0, limit_sf(value) * (1 + value * value / (60 * n + 10 * value)))
 
 
 def limit_sf(value: float) -> float:

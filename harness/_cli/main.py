@@ -56,13 +56,14 @@ def run(
     alpha: options.Alpha = None,
     timeout: options.Timeout = None,
     strict: options.Strict = False,
+    lang: options.Lang = None,
     jobs: options.Jobs = None,
 ) -> None:
     """Run a suite, and write its reports (into rng-results by default)."""
     from harness._cli.running import execute
     from harness._plan.suite import plan_suite
 
-    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict)
+    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang)
     plan = plan_suite(suite, overrides, only or ())
     execute(plan, jobs, out or Path("rng-results"), options.split_formats(format))
 
@@ -88,6 +89,7 @@ def check(
     alpha: options.Alpha = None,
     timeout: options.Timeout = None,
     strict: options.Strict = False,
+    lang: options.Lang = None,
     jobs: options.Jobs = None,
 ) -> None:
     """Test one source. Files are written only with --out or --format."""
@@ -96,7 +98,7 @@ def check(
     from harness._plan.cases import plan_one
 
     folder = case.pop("folder")
-    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict)
+    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang)
     plan = plan_one(
         case | {"target": target, "versus": versus and literal_or_text(versus)},
         overrides,
@@ -107,7 +109,7 @@ def check(
 
 
 def _overrides(*values: Any) -> dict[str, Any]:
-    names = ("draws", "checks", "effort", "seed", "alpha", "timeout", "strict")
+    names = ("draws", "checks", "effort", "seed", "alpha", "timeout", "strict", "lang")
     return dict(zip(names, values, strict=True))
 
 
@@ -158,13 +160,21 @@ def report(
     results: Annotated[Path, Argument(metavar="RESULTS.json", help="Results of an earlier run.")],
     out: options.Out = None,
     format: options.Formats = None,
+    lang: options.Lang = None,
+    templates: Annotated[
+        Path | None, Option(metavar="DIR", help="Templates that replace the built-in ones.")
+    ] = None,
 ) -> None:
     """Write the reports again, without running (beside the results by default)."""
     from harness._cli.running import announce
     from harness._output import prepare, write_reports
+    from harness._plan.problems import validate
+    from harness._plan.schema import Overrides
     from harness.results import load
 
     result, formats = load(results), options.split_formats(format)
+    result.lang = validate(Overrides, {"lang": lang}).lang or result.lang
+    result.templates = str(templates) if templates else result.templates
     folder = out or (results if results.is_dir() else results.parent)
     prepare(folder, formats)
     announce(write_reports(result, folder, formats))

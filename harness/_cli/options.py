@@ -29,6 +29,7 @@ Strict = Annotated[bool, Option("--strict", help="A warning fails.")]
 Jobs = Annotated[int | None, _text("--jobs", "N", "Worker processes. Default: one a core.", "-j")]
 Out = Annotated[Path | None, _text("--out", "DIR", "Folder for results.json and the reports.")]
 Formats = Annotated[str | None, _text("--format", "A,B", "Reports to write. Default: md,html.")]
+Lang = Annotated[str | None, _text("--lang", "en|es", "The language of verdicts and reports.")]
 
 
 def split_formats(formats: str | None) -> list[str]:

@@ -35,10 +35,10 @@ def announce(paths: Sequence[Path]) -> None:
 
 
 @contextmanager
-def _progress(total: int, in_detail: bool) -> Iterator[Callable[[CaseResult], None]]:
+def _progress(total: int, in_detail: bool, lang: str) -> Iterator[Callable[[CaseResult], None]]:
     """A function to call with each finished case: under a bar on a terminal, else plain lines."""
     if not sys.stdout.isatty():
-        yield lambda case: say(describe_case(case, in_detail))
+        yield lambda case: say(describe_case(case, in_detail, lang))
         return
     from rich import progress, text
 
@@ -52,9 +52,9 @@ def _progress(total: int, in_detail: bool) -> Iterator[Callable[[CaseResult], No
         task = bar.add_task("", total=total)
 
         def show(case: CaseResult) -> None:
-            line = text.Text(describe_case(case, in_detail))
+            line = text.Text(describe_case(case, in_detail, lang))
             line.stylize(
-                _COLOURS.get(case.verdict, "green") if case.ok else "red", 0, len(case.verdict)
+                _COLOURS.get(case.verdict, "green") if case.ok else "red", 0, line.plain.index("  ")
             )
             bar.console.print(line, soft_wrap=True)
             bar.advance(task)
@@ -72,7 +72,7 @@ def execute(
     if not in_detail:
         say(printable(f"{plan.name}: {len(plan.cases)} cases, seed {plan.seed}"))
     try:
-        with _progress(len(plan.cases), in_detail) as show:
+        with _progress(len(plan.cases), in_detail, plan.presentation["lang"]) as show:
             result = run.execute(show)
     except KeyboardInterrupt:
         result = run.result()

@@ -27,7 +27,7 @@ def write_sample(plan: CasePlan, raw: str | None, integers: bool, announce_seed:
         with suppress(BrokenPipeError), _output_to_ourselves() as output:
             if announce_seed:
                 print(f"seed {plan.seed}", file=sys.stderr)
-            for chunk in _chunks(plan, raw, integers):
+            for chunk in sample_chunks(plan, raw, integers):
                 output.write(chunk)
     except GeneratorError as error:
         raise GeneratorError(f"{plan.source.name} stopped: {error}") from None
@@ -41,7 +41,7 @@ def _output_to_ourselves() -> Iterator[BinaryIO]:
         yield output
 
 
-def _chunks(plan: CasePlan, raw: str | None, integers: bool) -> Iterator[bytes]:
+def sample_chunks(plan: CasePlan, raw: str | None, integers: bool) -> Iterator[bytes]:
     with opened(plan) as case:
         source, law = case.source, case.law
         if integers and not isinstance(source, EngineSource):

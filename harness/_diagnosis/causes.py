@@ -148,12 +148,7 @@ def _excluding(law: ScalarLaw, values: Floats) -> Cdf:
 
 
 def _clamped(law: ScalarLaw, floor: float, ceiling: float) -> Cdf:
-    def cdf(x: Floats) -> Floats:
-        # For a continuous law the point just below the ceiling may round onto it.
-        past = x > ceiling if not law.discrete else x >= ceiling
-        return np.where(x < floor, 0.0, np.where(past, 1.0, law.cdf(x)))
-
-    return cdf
+    return lambda x: np.where(x < floor, 0.0, np.where(x >= ceiling, 1.0, law.cdf(x)))
 
 
 def _fitted(law: ScalarLaw, sample: Sample) -> Iterator[Candidate]:
@@ -163,16 +158,13 @@ def _fitted(law: ScalarLaw, sample: Sample) -> Iterator[Candidate]:
     if not np.isfinite(expected).all() or np.ptp(expected) == 0:
         return
     shift = float(np.median(found - expected) if law.discrete else np.mean(found - expected))
-    yield Candidate(
-        note("The sample fits {law} shifted by {shift}.", law=law.text, shift=f"{shift:+.4g}"),
-        _moved(law, 1, shift),
-    )
-    if law.discrete:
-        return
-    if scale := float(found @ expected / (expected @ expected)):
-        cause = note(
-            "The sample fits {law} scaled by {factor}.", law=law.text, factor=float(f"{scale:.4g}")
-        )
+    if not law.discrete:
+        shift = sample.roundest(shift, lambda other: _moved(law, 1, other))
+    cause = note("The sample fits {law} shifted by {shift}.", law=law.text, shift=f"{shift:+.7g}")
+    yield Candidate(cause, _moved(law, 1, shift))
+    if not law.discrete and (scale := float(found @ expected / (expected @ expected))):
+        scale = sample.roundest(scale, lambda other: _moved(law, other, 0))
+        cause = note("The sample fits {law} scaled by {factor}.", law=law.text, factor=scale)
         yield Candidate(cause, _moved(law, scale, 0))
 
 

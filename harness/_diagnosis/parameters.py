@@ -15,6 +15,8 @@ from harness._laws.parse import law as parse_law
 from harness._literals import Call, parse_literal
 from harness.results import Note, format_value, note
 
+_NO_FIT = 1e100
+
 
 class _Written:
     """A law as it was written, when all its arguments are numbers."""
@@ -75,24 +77,25 @@ def with_a_slip(law: ScalarLaw) -> Iterator[tuple[Note, Cdf]]:
 def refitted(law: ScalarLaw, sample: Sample) -> Iterator[tuple[Note, Cdf]]:
     """For each parameter, the nearby value that fits best."""
     written = _Written(law)
-    for name, value in written.numbers.items():
+    for name in written.numbers:
+        if changed := written.changed({name: _best_value(written, name, sample)}):
+            cause = note("The sample fits {law}: look for a wrong parameter.", law=changed[0])
+            yield cause, changed[1]
 
-        def misfit(other: float, name: Any = name) -> float:
-            changed = written.changed({name: float(other)})
-            return min(sample.misfit(changed[1]), 1e300) if changed else 1e300
 
-        steps = 2.0 ** np.arange(-12, 4, 1.5)
-        grid = np.sort(value + (abs(value) or 1) * np.concatenate([-steps, [0], steps]))
-        best = int(np.argmin([misfit(other) for other in grid]))
-        bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        options = {"xatol": (bracket[1] - bracket[0]) * 1e-5}
-        found = scipy.optimize.minimize_scalar(misfit, bounds=bracket, options=options).x
-        # The roundest number that fits is the likeliest to have been typed.
-        for digits in range(1, 8):
-            changed = written.changed({name: float(f"{found:.{digits}g}")})
-            if changed and sample.p_value(changed[1]) > 0.01:
-                yield (
-                    note("The sample fits {law}: look for a wrong parameter.", law=changed[0]),
-                    changed[1],
-                )
-                break
+def _best_value(written: _Written, name: Any, sample: Sample) -> float:
+    def cdf_for(other: float) -> Cdf | None:
+        changed = written.changed({name: float(other)})
+        return None if changed is None else changed[1]
+
+    def misfit(other: float) -> float:
+        cdf = cdf_for(other)
+        return _NO_FIT if cdf is None else min(sample.misfit(cdf), _NO_FIT)
+
+    value, steps = written.numbers[name], 2.0 ** np.arange(-12, 4, 1.5)
+    grid = np.sort(value + (abs(value) or 1) * np.concatenate([-steps, [0], steps]))
+    best = int(np.argmin([misfit(other) for other in grid]))
+    bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    options = {"xatol": (bracket[1] - bracket[0]) * 1e-5}
+    found = scipy.optimize.minimize_scalar(misfit, bounds=bracket, options=options).x
+    return sample.roundest(found, cdf_for)

@@ -13,6 +13,7 @@ from harness._values import Floats
 
 Cdf = Callable[[Floats], Floats]
 _MOST_CELLS = 200
+_FITS_WELL = 0.02
 
 
 class Sample:
@@ -35,14 +36,25 @@ class Sample:
         )
 
     def just_above(self, x: Floats) -> Floats:
-        return x + self._margin(x) if self.discrete else self.precision.interval(x)[1]
+        return np.maximum(
+            x + self._margin(x), x if self.discrete else self.precision.interval(x)[1]
+        )
 
     def just_below(self, x: Floats) -> Floats:
-        return x - self._margin(x) if self.discrete else self.precision.interval(x)[0]
+        return np.minimum(
+            x - self._margin(x), x if self.discrete else self.precision.interval(x)[0]
+        )
 
-    @staticmethod
-    def _margin(x: Floats) -> Floats:
-        return np.asarray(np.maximum(1e-7, 2 * np.spacing(np.abs(x))))
+    def _margin(self, x: Floats) -> Floats:
+        return np.asarray(np.maximum(1e-7 * self.discrete, 2 * np.spacing(np.abs(x))))
+
+    def roundest(self, value: float, cdf_for: Callable[[float], Cdf | None]) -> float:
+        """`value` with the fewest digits that fit, as the likeliest to have been typed."""
+        for digits in range(1, 8):
+            rounded = float(f"{value:.{digits}g}")
+            if (cdf := cdf_for(rounded)) is not None and self.p_value(cdf) > _FITS_WELL:
+                return rounded
+        return float(f"{value:.4g}")
 
     def quantiles(self, shares: Floats) -> Floats:
         return self.sorted[(shares * self.n).astype(np.int64)]

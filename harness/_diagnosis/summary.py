@@ -11,8 +11,9 @@ from harness._values import Floats
 from harness.results import CheckResult, Note, note
 
 # Many checks fail together on one fault. Of each group, the first that failed says it best.
-_OF_FIT = ("support", "outliers", "low_bits", "duplicates", "chi_square", "tails", "resolutions")
-_OF_SHAPE = ("anderson_darling", "ks", "moments")
+_OF_FIT = ("support", "chi_square", "tails", "resolutions", "anderson_darling", "ks")
+# These hint at a cause, so they are told whenever none was found.
+_OF_SHAPE = ("moments", "outliers", "duplicates", "low_bits")
 _OF_ORDER = ("correlation", "serial", "runs", "poker", "gap", "run_lengths")
 
 
@@ -33,8 +34,8 @@ def diagnose(
             causes = find_causes(law, sample)
             if "support" not in failed:
                 findings = _never_seen(law, sample) or findings
-    if not causes and "moments" in failed and fit[0].name != "moments":
-        causes = _words(failed["moments"])
+    if not causes:
+        causes = [words for check in fit[1:] if check.name in _OF_SHAPE for words in _words(check)]
     others = [c for name, c in failed.items() if name not in (*_OF_FIT, *_OF_SHAPE, *_OF_ORDER)]
     return findings + causes + [words for check in order[:1] + others for words in _words(check)]
 

@@ -36,6 +36,7 @@ def plan_case(
         source=source,
         target=_with_parameters(case.target, source.params),
         versus=None if case.versus is None else source_of(case.versus, folder),
+        comment=case.notes,
         expect=case.expect or "pass",
         **settings,
         **decided,
@@ -96,7 +97,7 @@ def plan_one(
         case, overrides, folder, instance, seed=seed, alpha=alpha, strict=bool(overrides.strict)
     )
     check_names(plan)
-    return Plan(plan.source.describe(), seed, alpha, [plan])
+    return Plan(plan.source.describe(), seed, alpha, [plan], {"lang": overrides.lang or "en"})
 
 
 def _with_parameters(target: Any, params: Mapping[str, Any]) -> Any:

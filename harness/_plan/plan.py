@@ -32,6 +32,7 @@ class CasePlan:
     timeout: float | None = None
     expect: Literal["pass", "warn", "fail", "error"] = "pass"
     strict: bool = False
+    comment: str | None = None
     places: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -52,10 +53,13 @@ class CasePlan:
 
 @dataclass(frozen=True)
 class Plan:
+    """`presentation` holds the fields of the result that only the reports use."""
+
     name: str
     seed: int
     alpha: float
     cases: list[CasePlan]
+    presentation: dict[str, Any] = field(default_factory=dict)
 
 
 def fresh_seed() -> int:

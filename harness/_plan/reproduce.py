@@ -1,10 +1,12 @@
-"""The command that repeats one case, draw for draw."""
+"""The commands that repeat a case or a run, draw for draw."""
 
 import shlex
+from collections.abc import Sequence
 from typing import Any
 
 from harness._literals import literal_or_text
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, default_id
+from harness._plan.schema import Overrides
 from harness._sources.resolve import kind_of
 from harness._sources.spec import SourceSpec, written
 
@@ -24,7 +26,7 @@ def reproduce(plan: CasePlan, target: str | None) -> str:
         **source.options.model_dump(exclude_defaults=True),
         "target": target if plan.target is not None else None,
         "versus": plan.versus and _versus(plan.versus),
-        "checks": plan.checks and ",".join(map(_check_call, plan.checks, plan.checks.values())),
+        "checks": _checks(plan.checks),
         "draws": plan.draws,
         "effort": plan.effort if plan.effort != "standard" else None,
         "timeout": plan.timeout,
@@ -33,13 +35,29 @@ def reproduce(plan: CasePlan, target: str | None) -> str:
         "id": plan.id if plan.id != default_id(source) else None,
         "seed": plan.seed,
     }
+    return shlex.join(words + _flags(options))
+
+
+def reproduce_run(suite: str, overrides: Overrides, only: Sequence[str]) -> str:
+    options = overrides.model_dump(exclude_none=True)
+    options |= {"checks": _checks(overrides.checks), "strict": overrides.strict or None}
+    chosen = [word for pattern in only for word in ("--only", pattern)]
+    return shlex.join(["rng-harness", "run", suite, *chosen, *_flags(options)])
+
+
+def _checks(checks: dict[str, dict[str, Any]] | None) -> str | None:
+    return ",".join(map(_check_call, checks, checks.values())) if checks else None
+
+
+def _flags(options: dict[str, Any]) -> list[str]:
+    words = []
     for name, value in options.items():
         flag = name.replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
         elif value is not None:
             words += [f"--{flag}", written(value)]
-    return shlex.join(words)
+    return words
 
 
 def _source_words(source: SourceSpec) -> list[str]:

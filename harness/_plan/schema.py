@@ -93,7 +93,7 @@ class Sampling(_Strict):
     timeout: Seconds | None = Field(default=None, description="Seconds allowed for each case.")
 
 
-class Budget(_Strict):
+class WholeRun(_Strict):
     seed: Seed | None = Field(
         default=None, description="Default: a fresh one, printed and recorded."
     )
@@ -101,9 +101,10 @@ class Budget(_Strict):
         default=None, description="Chance that a run of correct generators fails."
     )
     strict: bool | None = Field(default=None, description="Whether a warning fails.")
+    lang: Literal["en", "es"] | None = Field(default=None, description="The language of reports.")
 
 
-class Overrides(Sampling, Budget):
+class Overrides(Sampling, WholeRun):
     pass
 
 
@@ -158,18 +159,26 @@ class Case(Defaults):
     id: Text | None = Field(
         default=None, description="A unique name. It selects the random stream."
     )
+    notes: Text | None = Field(default=None, description="Shown with the case in reports.")
     matrix: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = Field(
         default=None,
         description="Values of parameters, `engine` or `generator`: one case a combination.",
     )
 
 
-class Suite(Budget):
+class Suite(WholeRun):
     """A suite of rng-harness."""
 
     version: Literal[1] = Field(default=1, description="The version of this format.")
-    name: Text | None = Field(default=None, description="The title of the report.")
+    name: Text | None = Field(default=None, description="The name of the suite.")
     description: Text | None = Field(default=None, description="What the suite is for.")
+    title: Text | None = Field(default=None, description="The title of reports, if not the name.")
+    authors: list[Text] | Text | None = Field(default=None, description="Shown under the title.")
+    course: Text | None = Field(default=None, description="Shown under the title.")
+    templates: Text | None = Field(
+        default=None,
+        description="A folder, beside this file, of templates that replace the built-in ones.",
+    )
     defaults: Defaults | None = None
     cases: list[Case] = Field(min_length=1)
 

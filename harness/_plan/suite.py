@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -13,6 +14,7 @@ from harness._files import is_file
 from harness._plan.cases import check_names, plan_case
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, fresh_seed
 from harness._plan.problems import all_of, validate
+from harness._plan.reproduce import reproduce_run
 from harness._plan.schema import Case, Defaults, Overrides, Suite
 from harness._plan.yaml_file import YamlFile
 from harness._plugins.registry import registry
@@ -49,7 +51,23 @@ def plan_suite(name: str | Path, run: Mapping[str, Any], only: Sequence[str] = (
             plan = plan_case(case, overrides, path.parent, places=places, **decided)
             cases.append(replace(plan, id=plan.id + suffix))
     _refuse_problems(cases, suite.cases, file)
-    return Plan(suite.name or path.stem, seed, alpha, _select(cases, only))
+    presentation = _presentation(suite, path.parent, file) | {
+        "lang": overrides.lang or suite.lang or "en",
+        "command": reproduce_run(str(name), overrides.model_copy(update={"seed": seed}), only),
+    }
+    return Plan(suite.name or path.stem, seed, alpha, _select(cases, only), presentation)
+
+
+def _presentation(suite: Suite, folder: Path, file: YamlFile) -> dict[str, Any]:
+    templates = None if suite.templates is None else folder / suite.templates
+    if templates is not None and not os.path.isdir(templates):
+        raise InputError(f"{file.place(['templates'])}: templates: {templates} is not a folder")
+    return {
+        "title": suite.title,
+        "authors": [suite.authors] if isinstance(suite.authors, str) else suite.authors or [],
+        "course": suite.course,
+        "templates": templates,
+    }
 
 
 def _find(name: str | Path) -> tuple[Path, str]:

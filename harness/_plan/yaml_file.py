@@ -1,5 +1,6 @@
 """Reading a YAML file as plain data, within limits, remembering the line of everything."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,14 @@ from harness._files import read_text
 MOST_BYTES = 1_000_000
 MOST_DEPTH = 40
 MOST_NODES = 500_000  # with every alias expanded
+# YAML refuses the ": " in `target: pmf({1: 0.5, 2: 0.5})`, which has only one possible meaning.
+_UNQUOTED_TABLE = re.compile(r"^( *(?:- +)?target: +)(\w+\(.*?\))(?= *$| +#)", re.MULTILINE)
+
+
+def _quoted(match: re.Match[str]) -> str:
+    if ": " not in match[2]:
+        return match[0]
+    return match[1] + "'" + match[2].replace("'", "''") + "'"
 
 
 class _Constructor(SafeConstructor):
@@ -33,7 +42,7 @@ def _reader() -> YAML:
 class YamlFile:
     def __init__(self, path: Path, shown_as: str) -> None:
         self._name = shown_as
-        text = read_text(path, MOST_BYTES)
+        text = _UNQUOTED_TABLE.sub(_quoted, read_text(path, MOST_BYTES))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")

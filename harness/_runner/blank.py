@@ -18,6 +18,7 @@ def blank_result(plan: CasePlan, target: str | None = None) -> CaseResult:
         params=plain(plan.source.params),
         target=plain(target),
         versus=plain(plan.versus and plan.versus.describe()),
+        comment=plain(plan.comment),
         location=plain(plan.places.get("")),
         seed=plan.seed,
         alpha=plan.alpha,

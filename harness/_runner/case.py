@@ -22,6 +22,7 @@ from harness._runner.comparison import compare
 from harness._runner.examination import CheckError, Examination
 from harness._runner.law_key import law_key
 from harness._runner.reading import Reader, blaming_the_generator
+from harness._runner.summaries import summarise_case
 from harness._sources.base import Source, child_seed
 from harness._sources.resolve import open_source
 from harness._sources.spec import SourceSpec
@@ -141,6 +142,7 @@ def _examine(plan: CasePlan, case: Opened, result: CaseResult) -> None:
             note("{wanted:count} values were asked for, and {n:count} read.", **facts)
         )
     _conclude(plan, result, law, checked, examination)
+    result.summary = plain(summarise_case(plan, law, checked.kept(), case.source))
     result.efficiency = efficiency.measure(reader, result.checks, seed_of(plan))
 
 

@@ -89,7 +89,9 @@ class Examination:
     def _results(self) -> list[CheckResult]:
         results = [summarise(trials, [view.name for view in self.views]) for trials in self.trials]
         for result in results:
-            result.group = self._checks[result.name][0].kind._group
+            kind = self._checks[result.name][0].kind
+            result.group = kind._group
+            result.view = None if kind._scope == "source" else result.view
         # A family of checks that has no bearing on this source is not worth a line for each.
         bearing = {None, *(result.group for result in results if result.verdict != "skip")}
         return [result for result in results if result.group in bearing or self._plan.checks]

@@ -63,6 +63,7 @@ class Run:
     def result(self) -> RunResult:
         return RunResult(
             name=plain(self._plan.name),
+            **plain({"command": self._command_of_one_case()} | self._plan.presentation),
             seed=self._plan.seed,
             alpha=self._plan.alpha,
             interrupted=len(self._finished) < len(self._plan.cases),
@@ -73,6 +74,9 @@ class Run:
             notes=[note("{problem}", problem=problem) for problem in registry.problems],
             cases=[self._finished[index] for index in sorted(self._finished)],
         )
+
+    def _command_of_one_case(self) -> str | None:
+        return next((case.reproduce for case in self._finished.values()), None)
 
     def _result_of(self, case: CasePlan, outcome: Any) -> CaseResult:
         if isinstance(outcome, CaseResult):

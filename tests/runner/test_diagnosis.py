@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from helpers import examine
+
+N = 100_000
+rng = np.random.default_rng(0)
+normal, poisson = rng.normal(size=N), rng.poisson(3, N)
+exponential = rng.exponential(size=N)
+
+
+def diagnosis(values, target):
+    result = examine(values, target, draws=None)
+    assert result.verdict == "fail"
+    return "\n".join(note.text for note in result.findings)
+
+
+@pytest.mark.parametrize(
+    ("values", "target", "expected"),
+    [
+        (poisson + 1, "poisson(mu=3)", "The value 0 never appears; 4,979 were expected in 100,000"),
+        (poisson + 1, "poisson(mu=3)", "fits poisson(mu=3) shifted by +1: look for an off-by-one"),
+        (rng.geometric(0.3, N) - 1, "geom(p=0.3)", "shifted by -1"),
+        (exponential / np.log(2) / 2, "exponential(rate=2)", "scaled by 1.443"),
+        (normal * 1.3, "norm()", "scaled by 1.3"),
+        (normal + 0.25, "norm()", "shifted by +0.2"),
+        (-exponential, "expon()", "missing minus sign"),
+        (exponential * 5, "exponential(rate=5)", "exponential(rate=0.2): look for a rate taken"),
+        (normal * 9, "normal(mean=0, sd=3)", "a variance taken for a standard deviation"),
+        (rng.binomial(9, 0.3, N), "binom(n=10, p=0.3)", "binom(n=9, p=0.3)"),
+        (rng.beta(4, 2, N), "beta(a=2, b=4)", "swapped"),
+        (rng.poisson(3.3, N), "poisson(mu=3)", "poisson(mu=3.3): look for a wrong parameter"),
+        (poisson[poisson != 4], "poisson(mu=3)", "without 4"),
+        (rng.integers(1, 8, N), "randint(low=1, high=7)", "high=8"),
+        (np.where(rng.random(N) < 0.01, 0.0, normal), "norm()", "Apart from the value 0"),
+        (exponential[exponential < 5], "expon()", "tail cut above 4.99"),
+        (normal.clip(-2.5, 2.5), "norm()", "clamped to the range from -2.5 to 2.5"),
+        ((normal[5:] + normal[:-5]) / 2**0.5, "norm()", "dependence at lag 5"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_names_the_cause(values, target, expected):
+    assert expected in diagnosis(values, target)
+
+
+@pytest.mark.parametrize(
+    ("values", "target"),
+    [
+        (rng.laplace(size=N), "norm()"),
+        (rng.negative_binomial(3, 0.5, N), "poisson(mu=3)"),
+        (rng.weibull(1.2, N), "exponential(rate=1)"),
+    ],
+    ids=["laplace", "negative binomial", "weibull"],
+)
+def test_offers_no_cause_that_does_not_fit(values, target):
+    words = diagnosis(values, target)
+    assert "were expected" in words
+    assert "fits" not in words
