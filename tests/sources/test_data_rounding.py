@@ -61,6 +61,11 @@ def test_truncated_data_passes_unless_said_to_be_rounded(cut, toward_zero):
     assert examine(values, "norm()", draws=None, rounding="nearest").verdict == "fail"
 
 
+def test_truncated_rows_pass():
+    values = np.floor(np.random.default_rng(9).random((10_000, 2)) * 100) / 100
+    assert examine(values, "iid(uniform(), 2)", draws=None).verdict == "pass"
+
+
 def test_truncation_may_pass_the_end_of_the_support():
     values = np.floor(np.random.default_rng(4).uniform(0.38, 2.38, 20_000) * 10) / 10
     assert examine(values, "uniform(loc=0.38, scale=2)", draws=None).verdict == "pass"

@@ -201,7 +201,7 @@ def test_labels(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "form", ["{} {} {}", "{},{},{}", "[{}, {}, {}]", "({}, {}, {})", "{}\n{}\n{}"]
+    "form", ["{} {} {}", "{},{},{}", "{}{}{}", "[{}, {}, {}]", "({}, {}, {})", "{}\n{}\n{}"]
 )
 def test_rows_are_the_outcomes_of_a_law_of_rows(tmp_path, form):
     rng = np.random.default_rng(5)

@@ -19,21 +19,29 @@ _THOUSANDS = re.compile(r"[-+]?([1-9]\d{0,2}(,\d{3})*|0)(\.\d+)?|[-+]?[1-9]\d{0,
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _LIST = re.compile(r"\w*\(?[\[{]|c?\(.*\d,? +[-\d]|.*\d *[\]}]+\)?,?$")
 _CLASS = re.compile(r"(?m)^ *([\[(\]][^][()\n]{3,60}[\])\[])(?=[\t;, ]+\d)")
+_PACKED = re.compile(r"(?m)^ *(\w+) *$")
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """`delimiter` None is any blank space. `printed` text has the brackets of a printed list."""
+    """`delimiter` None is any blank space.
+
+    `printed` text has the brackets of a printed list, which if `nested` also end its rows.
+    `packed` rows, such as the shuffle 2413, have a cell for each character.
+    """
 
     delimiter: str | None
     printed: bool = False
     nested: bool = False
     has_classes: bool = False
+    packed: bool = False
 
     def clean(self, text: str) -> str:
         if "\x1b" in text:
             text = _COLOUR.sub("", text)
+        if self.packed:
+            text = _PACKED.sub(lambda word: " ".join(word[1]), text)
         if self.has_classes:
             text = _CLASS.sub(r'"\1"', text)
         if self.printed:
@@ -81,6 +89,9 @@ def find_dialect(head: str, reading: Reading) -> Dialect:
     body = lines if reading.labels else [line for line in lines if re.search(r"\d", line)] or lines
     # Titles are at the top, and a summary may be at the end.
     body = body[len(body) // 3 :][:500]
+    size = reading.row_length if hasattr(reading.law, "items") else None
+    if size and size > 2 and _mostly([len(line) == size and line.isalnum() for line in body]):
+        return Dialect(None, packed=True)
     ends = [line[found.end() :] for line in body if (found := _CLASS.match(line))]
     if ends and not reading.wants_rows and not any(map(_PRINTED.match, body)):
         return Dialect(next((m for m in ";\t," if m in ends[0][:2]), None), has_classes=True)

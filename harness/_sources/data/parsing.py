@@ -40,7 +40,9 @@ def _quickly(
             return None
         piece = piece.replace(",", ".")
     kind = np.uint64 if reading.modulus else np.float64
-    if selection.columns is None and selection.index is None and not reading.wants_rows:
+    if selection.width == 1 and selection.columns == [0]:
+        delimiter = "\n"
+    if delimiter == "\n" or (selection.is_flowing and not reading.wants_rows):
         if not piece.isascii() or "_" in piece:  # Python reads more than a file should hold
             return None
         words = piece.split() if delimiter is None else _between(piece, delimiter)

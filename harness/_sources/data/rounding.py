@@ -5,7 +5,6 @@ text can only make it finer: 0.370000 was not rounded to two decimals.
 """
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,15 +12,12 @@ from harness._laws.base import ScalarLaw
 from harness._laws.precision import DOUBLE, SINGLE, Precision
 from harness._sources.data.grids import Decimal
 from harness._sources.data.reading import Reading
-from harness._values import Array, Floats
+from harness._values import Array
 from harness.results import note
 
 _SAMPLED = 4096
 _DOUBLE_DIGITS = 15  # a double that went through a little arithmetic keeps as many
 _COARSEST_SHARE = 0.499
-_HARMLESS_SHARE = 1e-6
-_DECISIVE = 20.0  # log-likelihood ratio
-_TELLING = 5.0
 _WRITTEN = re.compile(r"[-+]?(\d*)\.?(\d*)(?:[ed]([-+]?\d{1,3}))?", re.IGNORECASE)
 
 
@@ -134,41 +130,3 @@ def _is_coarser(grid: Precision, other: Precision, sample: Array, margin: float)
     """Whether `grid` is on average no finer than `other`, give or take `margin` digits."""
     x = sample[sample != 0].astype(float)
     return not len(x) or bool(np.log10(grid.spacing(x) / other.spacing(x)).mean() >= -margin)
-
-
-class Truncation:
-    """Weighs whether the digits were cut off rather than rounded, by the likelihood of each."""
-
-    def __init__(self, law: ScalarLaw, grid: Decimal) -> None:
-        self._law, self._nearest = law, grid
-        self._others = {"down": rounded(grid, "down")}
-        if law.support[0] < 0:
-            self._others["toward-zero"] = rounded(grid, "toward-zero")
-        self._evidence = dict.fromkeys(self._others, 0.0)
-        self._matters = largest_share(law, grid) > _HARMLESS_SHARE
-
-    @property
-    def is_open(self) -> bool:
-        scores = sorted([0.0, *self._evidence.values()])
-        return self._matters and scores[-1] - scores[-2] < _DECISIVE
-
-    @property
-    def rounding(self) -> str:
-        best = max(self._evidence, key=self._evidence.__getitem__)
-        return best if self._evidence[best] > _TELLING else "nearest"
-
-    def update(self, values: Array) -> None:
-        x, counts = np.unique(values[np.isfinite(values)].astype(float), return_counts=True)
-        nearest = self._log_mass(x, self._nearest)
-        for name, grid in self._others.items():
-            self._evidence[name] += float(counts @ (self._log_mass(x, grid) - nearest))
-
-    def _log_mass(self, x: Floats, grid: Precision) -> Floats:
-        low, high = grid.interval(x)
-        with np.errstate(all="ignore"):
-            mass = np.nan_to_num(self._law.cdf(high) - self._law.cdf(low))
-        return np.log(np.maximum(mass, 1e-14))
-
-
-def rounded(grid: Decimal, rounding: str) -> Decimal:
-    return replace(grid, floor=rounding != "nearest", toward_zero=rounding == "toward-zero")

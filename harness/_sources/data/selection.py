@@ -22,6 +22,11 @@ class Selection:
     width: int = 0
 
     @property
+    def is_flowing(self) -> bool:
+        """Whether every cell is a value, so that it does not matter where the rows end."""
+        return self.columns is None and self.index is None
+
+    @property
     def start(self) -> int:
         return 0 if self.index is None else self.index + 1
 

@@ -1,19 +1,20 @@
 """Chunks of any format as a source: blocks of the size asked for, and what to say of them."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from harness._errors import HarnessError, InputError
 from harness._laws.precision import SINGLE, Precision
 from harness._sources.base import BLOCK, Source
 from harness._sources.data.bits import FAIR_BITS
 from harness._sources.data.grids import Decimal
-from harness._sources.data.reading import Chunk, Reading, as_objects
-from harness._sources.data.rounding import Truncation, find_precision, rounded
+from harness._sources.data.integers import as_words, in_usual_type
+from harness._sources.data.queue import Queue
+from harness._sources.data.reading import Chunk, Reading
+from harness._sources.data.rounding import find_precision
 from harness._sources.data.streams import Stream
+from harness._sources.data.truncation import Truncation, laws_of_columns, rounded
 from harness._sources.engines import to_uniforms
 from harness._values import Array, Values, flatten, stack_rows
 from harness.results import note
@@ -30,23 +31,18 @@ class DataSource(Source):
         self, reading: Reading, chunks: Callable[[], Iterator[Chunk]], stream: Stream | None = None
     ) -> None:
         super().__init__()
-        self._reading, self._open, self._stream = reading, chunks, stream
+        self._reading, self._stream, self._queue = reading, stream, Queue(chunks, stream)
         self.finite = self.reproducible = stream is None or stream.finite
         # For checks of bits: the last block's integers, if they fill `word_bits` bits.
         self.last_words: Array | None = None
         self.word_bits: int | None = None
-        self._chunks: Iterator[Chunk] | None = None
-        self._waiting: deque[Chunk] = deque()
-        self._held = self._total = 0
-        self._ended = False
-        self._trouble: HarnessError | None = None
-        self._block: list[Chunk] = []
-        self._group = 1
+        self._total = 0
+        self._group = 1  # consecutive values that make one outcome
         self._truncation: Truncation | None = None
         self._weighed = 0
         if stream is None or stream.path is not None:
             try:
-                self._chunks = chunks()
+                self._queue.open()
             except BaseException:
                 self.close()
                 raise
@@ -58,12 +54,12 @@ class DataSource(Source):
         reading.law, reading.law_is_example = target, self.target_is_example
         if reading.is_discrete:
             reading.refuse_options("tested against a discrete law", "rounding")
-        self._fill(1)
-        if not self._held:
-            raise self._trouble or reading.problem("it holds no values")
+        self._queue.fill(1)
+        if not self._queue.held:
+            raise self._queue.trouble or reading.problem("it holds no values")
         self.ordered = reading.ordered
-        first = self._waiting[0].values
-        # A shuffle written as 2413 or "bdac" is one outcome already.
+        first = self._queue.peek(0, 1)
+        # A shuffle given as "bdac" is one outcome already.
         is_packed = (
             hasattr(target, "items")
             and len(str(first[0]).removesuffix(".0")) == reading.row_length != 1
@@ -79,10 +75,12 @@ class DataSource(Source):
 
     def read(self, count: int) -> Values:
         try:
-            self._fill(count * self._group)
-            if self._held < count * self._group and self._trouble:
-                raise self._trouble
-            values = self._convert(self._take(min(count, self._held // self._group) * self._group))
+            self._queue.fill(count * self._group)
+            if self._queue.held < count * self._group and self._queue.trouble:
+                raise self._queue.trouble
+            values = self._convert(
+                self._queue.take(min(count, self._queue.held // self._group) * self._group)
+            )
             if len(values):
                 self._study(values, is_full=count >= BLOCK)
             self._total += len(values)
@@ -92,53 +90,11 @@ class DataSource(Source):
             self.notes = list(self._reading.notes.values())
 
     def place_of(self, index: int) -> str | None:
-        return self._place(index * self._group)
+        return self._queue.place(index * self._group)
 
     def close(self) -> None:
         if self._stream is not None:
             self._stream.close()
-
-    def _place(self, index: int) -> str | None:
-        for chunk in self._block:
-            if index < len(chunk.values):
-                return chunk.place(chunk.skipped + index)
-            index -= len(chunk.values)
-        return None
-
-    def _fill(self, count: int) -> None:
-        """Hold `count` values if there are as many. Trouble waits until its values are wanted."""
-        while self._held < count and not self._ended:
-            try:
-                try:
-                    self._chunks = self._chunks or self._open()
-                    chunk = next(self._chunks)
-                except (StopIteration, InputError):
-                    # A command's failure explains whatever is wrong with the end of its output.
-                    if self._stream is not None:
-                        self._stream.check_ending()
-                    raise
-            except StopIteration:
-                self._ended = True
-            except HarnessError as error:
-                self._ended, self._trouble = True, error
-            else:
-                self._waiting += [chunk] if len(chunk.values) else []
-                self._held += len(chunk.values)
-
-    def _take(self, count: int) -> Array:
-        self._block, self._held = [], self._held - count
-        while count:
-            chunk = self._waiting.popleft()
-            if len(chunk.values) > count:
-                self._waiting.appendleft(chunk.after(count))
-                chunk = Chunk(chunk.values[:count], chunk.place, chunk.skipped)
-            self._block.append(chunk)
-            count -= len(chunk.values)
-        parts = [chunk.values for chunk in self._block] or [np.empty(0)]
-        kinds = {part.dtype.kind for part in parts}
-        if "O" in kinds or kinds == {"i", "u"}:
-            return as_objects([item for part in parts for item in part.tolist()])
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _convert(self, values: Array) -> Values:
         reading = self._reading
@@ -146,7 +102,9 @@ class DataSource(Source):
             return stack_rows([row if isinstance(row, list) else [row] for row in values])
         is_asked = reading.options.modulus is not None
         if reading.modulus and len(values):
-            self.last_words = words = self._words(values, reading.modulus)
+            self.last_words = words = as_words(
+                values, reading.modulus, lambda index: self._queue.place(index) or reading.name
+            )
             if is_asked or not reading.takes_integers:
                 values = to_uniforms(words, reading.modulus)
                 self.resolution = max(1 / reading.modulus, 2.0**-53)
@@ -154,24 +112,8 @@ class DataSource(Source):
                 reading.remark(
                     note("Each integer was divided by {modulus}.", modulus=reading.modulus)
                 )
-        values = _in_usual_type(values, reading.takes_integers, reading.is_continuous)
+        values = in_usual_type(values, reading.takes_integers, reading.is_continuous)
         return values.reshape(-1, self._group) if self._group > 1 else values
-
-    def _words(self, values: Array, modulus: int) -> Array:
-        if values.dtype.kind == "u" and modulus > np.iinfo(values.dtype).max:
-            return values.astype(np.uint64)
-        if values.dtype.kind in "iu":
-            wrong = (values < 0) | (values >= modulus)
-        else:
-            wrong = np.array([not _is_word(item, modulus) for item in values.ravel().tolist()])
-        if wrong.any():
-            index = int(wrong.argmax())
-            raise InputError(
-                f"{self._place(index // values[0:1].size) or self._reading.name}: "
-                f"{values.ravel()[index]} is not a whole number from 0 to {modulus - 1}",
-                key="modulus",
-            )
-        return values.astype(np.uint64 if modulus <= 2**64 else object)
 
     def _study(self, values: Values, is_full: bool) -> None:
         numbers = flatten(values)
@@ -203,12 +145,14 @@ class DataSource(Source):
         if not isinstance(grid, Decimal) or reading.is_discrete:
             return
         rounding: str | None = reading.options.rounding
-        if rounding is None and reading.known_law:
-            truncation = Truncation(reading.known_law, grid)
+        if rounding is None and (laws := laws_of_columns(reading)):
+            truncation = Truncation(laws, grid)
             truncation.update(numbers)
             self._read_ahead(truncation, len(numbers), is_full)
             rounding = truncation.rounding
             self._truncation = truncation if rounding == "nearest" else None
+        elif rounding is None and reading.law and grid.spacing(numbers[:1].astype(float)) > 1e-5:
+            reading.remark(note("If the digits were cut off, not rounded, add --rounding down."))
         self.precision = rounded(grid, rounding or "nearest")
         if self.precision.floor:
             reading.remark(note("The last digit was taken as cut off, not rounded."))
@@ -217,11 +161,9 @@ class DataSource(Source):
         """Half a step may show only in many more values than the first block has."""
         ahead = 0
         while is_full and truncation.is_open and ahead < _MOST_READ_AHEAD:
-            self._fill(ahead + BLOCK)
-            if self._held == ahead:
+            if not len(block := self._queue.peek(ahead, BLOCK)):
                 break
-            block = np.concatenate([chunk.values for chunk in self._waiting])[ahead : ahead + BLOCK]
-            truncation.update(block.astype(float))
+            truncation.update(block)
             ahead += len(block)
         self._weighed = taken + ahead
 
@@ -240,30 +182,15 @@ class DataSource(Source):
 
     def _remark_on_the_rest(self) -> None:
         if self.finite:
-            self._fill(self._group)
+            self._queue.fill(self._group)
         reading, key = self._reading, "rest"
         reading.notes.pop(key, None)
-        if self._held >= self._group or self._trouble or not self._ended:
+        if self._queue.held >= self._group or self._queue.trouble or not self._queue.ended:
             reading.notes[key] = note(
                 "Reading stopped after {n:count} values, and whatever follows was not tested.",
                 n=self._total,
             )
-        elif self._held:
+        elif self._queue.held:
             reading.notes[key] = note(
-                "The last {n} values make no whole outcome, and were left out.", n=self._held
+                "The last {n} values make no whole outcome, and were left out.", n=self._queue.held
             )
-
-
-def _in_usual_type(values: Array, as_integers: bool, as_reals: bool) -> Array:
-    """So that the same data gives the same statistics, whichever parser it came through."""
-    if values.dtype.kind in "biu" and as_reals:
-        return values.astype(float)
-    if values.dtype.kind in "fu" and as_integers and values.size:
-        largest = 2**53 if values.dtype.kind == "f" else 2**63 - 1
-        if np.abs(values).max().item() <= largest and not (values % 1).any():
-            return values.astype(np.int64)
-    return values
-
-
-def _is_word(item: Any, modulus: int) -> bool:
-    return isinstance(item, int | float) and 0 <= item < modulus and item % 1 == 0

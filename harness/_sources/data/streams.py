@@ -1,6 +1,7 @@
 """The bytes of a file, a pipe or a command: read once, never rewound."""
 
 import io
+import multiprocessing
 import os
 import shlex
 import shutil
@@ -144,9 +145,12 @@ def _find_program(word: str, folder: Path) -> str:
 def open_stream(spec: SourceSpec) -> Stream:
     if spec.command:
         return Command(spec.command, spec.folder)
-    is_input = spec.name in ("-", "/dev/stdin")
+    is_input = spec.name in ("-", "/dev/stdin", "/dev/fd/0")
     path = spec.folder / spec.name
     name = "standard input" if is_input else str(path)
+    if spec.name.startswith("/dev/fd/") and multiprocessing.current_process().name != "MainProcess":
+        # The shell's <(...) belongs to the process that it started, not to this worker.
+        path = Path(f"/proc/{os.getppid()}/fd", path.name)
     try:
         finite = stat.S_ISREG(os.stat(0 if is_input else path).st_mode)
     except OSError as error:

@@ -94,8 +94,7 @@ def _table_values(text: Text, reading: Reading) -> Iterator[Chunk]:
         yield from tallied
         return
     extractor = Extractor(survey(rows, reading, by_space), reading)
-    selection = extractor.selection
-    is_flowing = selection.columns is None and selection.index is None and not reading.wants_rows
+    is_flowing = extractor.selection.is_flowing and not reading.wants_rows
     for line, piece in text.pieces((dialect.delimiter or " \t") if is_flowing else ""):
         if line < extractor.first_line:
             lines = piece.split("\n", extractor.first_line - line)

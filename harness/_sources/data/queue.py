@@ -1,0 +1,93 @@
+"""Chunks of any size in, blocks of an exact size out."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from harness._errors import HarnessError, InputError
+from harness._sources.data.reading import Chunk, as_objects
+from harness._sources.data.streams import Stream
+from harness._values import Array
+
+
+class Queue:
+    """`held` values wait to be taken. `trouble` is what ended the data, if not its end."""
+
+    def __init__(self, open_chunks: Callable[[], Iterator[Chunk]], stream: Stream | None) -> None:
+        self._open, self._stream = open_chunks, stream
+        self._chunks: Iterator[Chunk] | None = None
+        self._waiting: deque[Chunk] = deque()
+        self._block: list[Chunk] = []
+        self.held = 0
+        self.ended = False
+        self.trouble: HarnessError | None = None
+
+    def open(self) -> Iterator[Chunk]:
+        self._chunks = self._chunks or self._open()
+        return self._chunks
+
+    def fill(self, count: int) -> None:
+        """Hold `count` values if there are as many. Trouble waits until its values are wanted."""
+        while self.held < count and not self.ended:
+            try:
+                chunk = self._next()
+            except HarnessError as error:
+                chunk, self.trouble = None, error
+            if chunk is None:
+                self.ended = True
+            elif len(chunk.values):
+                self._waiting.append(chunk)
+                self.held += len(chunk.values)
+
+    def _next(self) -> Chunk | None:
+        try:
+            chunk = next(self.open(), None)
+        except InputError:
+            self._check_ending()  # a command's failure explains whatever it printed last
+            raise
+        if chunk is None:
+            self._check_ending()
+        return chunk
+
+    def _check_ending(self) -> None:
+        if self._stream is not None:
+            self._stream.check_ending()
+
+    def peek(self, start: int, count: int) -> Array:
+        """Up to `count` values, from number `start` of those that wait."""
+        self.fill(start + count)
+        parts = []
+        for chunk in self._waiting:
+            parts.append(chunk.values[max(start, 0) : max(start + count, 0)])
+            start -= len(chunk.values)
+        return _joined(parts)
+
+    def take(self, count: int) -> Array:
+        self._block, self.held = [], self.held - count
+        while count:
+            chunk = self._waiting.popleft()
+            if len(chunk.values) > count:
+                self._waiting.appendleft(chunk.after(count))
+                chunk = Chunk(chunk.values[:count], chunk.place, chunk.skipped)
+            self._block.append(chunk)
+            count -= len(chunk.values)
+        return _joined([chunk.values for chunk in self._block])
+
+    def place(self, index: int) -> str | None:
+        """Where a value of the block last taken stands."""
+        for chunk in self._block:
+            if index < len(chunk.values):
+                return chunk.place(chunk.skipped + index)
+            index -= len(chunk.values)
+        return None
+
+
+def _joined(parts: list[Array]) -> Array:
+    parts = [part for part in parts if len(part)] or [np.empty(0)]
+    if len(parts) == 1:
+        return parts[0]
+    kinds = {part.dtype.kind for part in parts}
+    if "O" in kinds or kinds == {"i", "u"}:  # numpy would make floats of the latter
+        return as_objects([item for part in parts for item in part.tolist()])
+    return np.concatenate(parts)

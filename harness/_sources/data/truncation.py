@@ -1,0 +1,68 @@
+"""Whether digits were cut off rather than rounded, by the likelihood of each."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from harness._laws.base import ScalarLaw
+from harness._laws.precision import Precision
+from harness._sources.data.grids import Decimal
+from harness._sources.data.reading import Reading
+from harness._sources.data.rounding import largest_share
+from harness._values import Array, Floats
+
+_HARMLESS_SHARE = 1e-6
+# Log-likelihood ratios. Rounded data reaches t in favour of truncation with a chance below e^-t.
+_TELLING = 5.0
+_DECISIVE = 20.0
+_MOST_MARGINALS = 20
+
+
+def laws_of_columns(reading: Reading) -> list[ScalarLaw]:
+    """The law of each number in an outcome, or just one if all have it. Empty if not known."""
+    if reading.known_law:
+        return [reading.known_law]
+    laws: list[ScalarLaw] = getattr(reading.law, "marginals", [])
+    laws = laws[:1] if len(set(map(id, laws))) == 1 else laws
+    return laws if len(laws) <= _MOST_MARGINALS and not any(law.discrete for law in laws) else []
+
+
+class Truncation:
+    def __init__(self, laws: list[ScalarLaw], grid: Decimal) -> None:
+        self._laws, self._nearest = laws, grid
+        self._others = {"down": rounded(grid, "down")}
+        if any(law.support[0] < 0 for law in laws):
+            self._others["toward-zero"] = rounded(grid, "toward-zero")
+        self._evidence = dict.fromkeys(self._others, 0.0)
+        self._matters = any(largest_share(law, grid) > _HARMLESS_SHARE for law in laws)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more values could change the answer, and with it a verdict."""
+        best, second = sorted([0.0, *self._evidence.values()], reverse=True)[:2]
+        return self._matters and best - second < _DECISIVE
+
+    @property
+    def rounding(self) -> str:
+        best = max(self._evidence, key=self._evidence.__getitem__)
+        return best if self._evidence[best] > _TELLING else "nearest"
+
+    def update(self, numbers: Array) -> None:
+        """`numbers` are whole outcomes, laid end to end."""
+        for start, law in enumerate(self._laws):
+            column = numbers[start :: len(self._laws)].astype(float)
+            x, counts = np.unique(column[np.isfinite(column)], return_counts=True)
+            nearest = _log_mass(law, x, self._nearest)
+            for name, grid in self._others.items():
+                self._evidence[name] += float(counts @ (_log_mass(law, x, grid) - nearest))
+
+
+def _log_mass(law: ScalarLaw, x: Floats, grid: Precision) -> Floats:
+    low, high = grid.interval(x)
+    with np.errstate(all="ignore"):
+        mass = np.nan_to_num(law.cdf(high) - law.cdf(low))
+    return np.log(np.maximum(mass, 1e-14))
+
+
+def rounded(grid: Decimal, rounding: str) -> Decimal:
+    return replace(grid, floor=rounding != "nearest", toward_zero=rounding == "toward-zero")
