@@ -13,9 +13,11 @@ from ._transformed import LOG_ODDS_REACHED, NotDerivable, Transform, Transformed
 
 _PANEL_EDGES = LOG_ODDS_REACHED * np.array([-1, -0.5, -0.25, -0.1, 0, 0.1, 0.25, 0.5, 1])
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 17))) / 2
-_MOST_ROUNDS = 45
+_MOST_ROUNDS = 100
+_MOST_KNOTS = 10_000
 _MOST_VALUES_OF_Y = 2000
-_MOST_POINTS_A_ROUND = 2_000_000
+_MOST_POINTS_A_ROUND = 200_000
+_MOST_POINTS_A_TABLE = 6_000_000  # a few seconds
 _POINTS_AT_ONCE = 256
 
 
@@ -26,11 +28,11 @@ def _weights(nodes: Floats) -> Floats:
 
 
 class Averaged(Transformed):
-    """A continuous result is tabulated on first use, with a cdf good to about 1e-7."""
+    """A continuous result is tabulated on first use, with a cdf good to about 1e-6."""
 
     def __init__(self, transform: Transform, inner: ScalarLaw, text: str, outer: ScalarLaw) -> None:
         super().__init__(transform, inner, text, outer)
-        self._outer = outer
+        self._outer, self._points_used = outer, 0
         if inner.discrete and outer.discrete and not self.discrete:
             raise NotDerivable("must give whole numbers when both variables are discrete")
         if outer.discrete:
@@ -79,13 +81,17 @@ class Averaged(Transformed):
             areas = heights @ fine
             estimate = total + [np.bincount(owner, area, len(x)) for area in areas]
             errors = np.abs(areas - heights[..., ::2] @ coarse)
-            rough = (errors > 1e-7 * estimate[:, owner] + 1e-15).any(axis=0)
+            rough = (errors > 1e-8 * estimate[:, owner] + 1e-15).any(axis=0)
             total += [np.bincount(owner[~rough], area[~rough], len(x)) for area in areas]
             if not rough.any():
                 return total
             owner, half = np.tile(owner[rough], 2), width[rough] / 2
             start, width = np.append(start[rough], start[rough] + half), np.tile(half, 2)
-            if len(owner) * len(_NODES) > _MOST_POINTS_A_ROUND:
+            self._points_used += 0 if self.discrete else log_odds.size
+            if (
+                len(owner) * len(_NODES) > _MOST_POINTS_A_ROUND
+                or self._points_used > _MOST_POINTS_A_TABLE
+            ):
                 break
         raise self._too_rough()
 
@@ -95,6 +101,9 @@ class Averaged(Transformed):
         knots = np.unique(np.quantile(self._sample, np.linspace(0, 1, 129), method="nearest"))
         if len(knots) < 2 or np.abs(knots).max() > 1e80:  # the cubic's coefficients overflow
             raise self._too_rough()
+        beyond = np.ptp(knots) * 8.0 ** np.arange(-2, 16)  # for a pole between the probes
+        further = np.append(knots[0] - beyond, knots[-1] + beyond).clip(*self.support)
+        knots = np.union1d(knots, further)
         knots = knots[np.diff(knots, prepend=-np.inf) > 1e-60]
         tails, doubtful = self._average(knots), np.arange(len(knots) - 1)
         if max(tails[0, 0], tails[1, -1]) > 1e-9:  # an atom at an end
@@ -103,16 +112,18 @@ class Averaged(Transformed):
             curve = scipy.interpolate.PchipInterpolator(knots, tails, axis=1)
             if not len(doubtful):
                 return curve
-            middles = knots[doubtful] / 2 + knots[doubtful + 1] / 2
+            # Off centre, because errors in the slopes at the two ends cancel in the middle.
+            middles = knots[doubtful] + 0.35 * np.diff(knots)[doubtful]
             is_new = (knots[doubtful] < middles) & (middles < knots[doubtful + 1])
             masses = np.diff(tails[0])[doubtful]
-            if (masses[~is_new] > 1e-7).any():
+            if (masses[~is_new] > 1e-6).any() or len(knots) > _MOST_KNOTS:
                 break
             doubtful, middles, masses = doubtful[is_new], middles[is_new], masses[is_new]
             found = self._average(middles)
             # A sample shows an error in proportion to the square root of the tail it is in.
-            allowed = 1e-6 * np.sqrt(found.min(axis=0).clip(0)) + 1e-13
-            missed = (np.abs(curve(middles) - found)[0] > allowed) | (masses > 1 / 128)
+            allowed = 2e-6 * np.sqrt(found.min(axis=0).clip(0)) + 1e-12
+            missed = (np.abs(curve(middles) - found)[0] > allowed) & (masses > 4 * allowed)
+            missed |= masses > 1 / 256
             knots = np.insert(knots, doubtful + 1, middles)
             tails = np.insert(tails, doubtful + 1, found, axis=1)
             places = np.searchsorted(knots, middles[missed])

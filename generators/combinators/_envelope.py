@@ -86,11 +86,19 @@ def _ratio(target: ScalarLaw, proposal: ScalarLaw, x: Floats) -> Floats:
     return np.minimum(at(x - beside), at(x + beside))
 
 
+def _beside_ends(law: ScalarLaw) -> Floats:
+    """Points just either side of where a law's parts begin and end, to find gaps between them."""
+    ends = np.array([end for end in law.support if np.isfinite(end)])
+    step = 1.0 if law.discrete else 32 * np.spacing(np.abs(ends))
+    inside = [_beside_ends(part) for part in getattr(law, "laws", ())]
+    return np.concatenate([ends - step, ends + step, *inside])
+
+
 def _probes(target: ScalarLaw, proposal: ScalarLaw) -> Floats:
     levels = (np.arange(_QUANTILES) + 0.382) / _QUANTILES
     bulk = target.ppf(levels)
     centre, spread = bulk[_QUANTILES // 2], max(np.ptp(bulk) / 64, float(target.discrete))
-    probes = [bulk, proposal.ppf(levels)]
+    probes = [bulk, proposal.ppf(levels), _beside_ends(target), _beside_ends(proposal)]
     for end, outwards, tail in zip(target.support, (-1, 1), (target.cdf, target.sf), strict=True):
         # A stretch at a time, as many cdfs are slow or wrong absurdly far out.
         for steps in np.array_split(_OUTWARDS, len(_OUTWARDS) // 16):
@@ -112,14 +120,18 @@ def _crowded_spots(target: ScalarLaw, proposal: ScalarLaw, x: Floats) -> Floats:
     """Where the target most outweighs the proposal. Cdfs see a spike that falls between probes."""
 
     def crowding(edges: Floats) -> Floats:
-        wanted, offered = np.diff(target.cdf(edges)), np.diff(proposal.cdf(edges))
+        wanted, offered = (
+            np.diff(law.cdf(edges.ravel()).reshape(edges.shape)) for law in (target, proposal)
+        )
         return np.where(wanted > 1e-10, wanted / np.maximum(offered, 1e-15), 0.0)
 
-    cells = np.argsort(-crowding(x))[:_PEAKS]
+    ratio, crowded = _ratio(target, proposal, x), crowding(x)
+    unexplained = crowded / (np.maximum(ratio[:-1], ratio[1:]) + 1e-3)
+    cells = np.union1d(np.argsort(-crowded)[:_PEAKS], np.argsort(-unexplained)[:_PEAKS])
     low, high, seen = x[cells], x[cells + 1], []
     for _ in range(_ZOOMS):
         edges = _snapped(target, low[:, None] + (high - low)[:, None] * _ZOOM)
-        best = np.array([crowding(row).argmax() for row in edges], dtype=int)
+        best = crowding(edges).argmax(axis=1)
         low, high = (edges[np.arange(len(edges)), best + step] for step in (0, 1))
         seen.append(high)
     return np.concatenate(seen)

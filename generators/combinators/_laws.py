@@ -59,8 +59,9 @@ class _Combined(Derived):
         self.offset = float(offsets.pop())
 
     def _density_of(self, law: ScalarLaw, x: Floats) -> Floats:
-        """Beside a continuous part, a discrete one adds jumps and no density."""
-        return law.density(x) if law.discrete == self.discrete else np.zeros(np.shape(x))
+        """Beside a continuous part, a discrete one has an infinite density at its values."""
+        density = law.density(x)
+        return density if law.discrete == self.discrete else np.where(density > 0, np.inf, 0.0)
 
 
 class Mixture(_Combined):
