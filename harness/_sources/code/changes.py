@@ -7,6 +7,7 @@ import ast
 from collections.abc import Callable, Iterator
 
 from harness._sources.code import scopes
+from harness._sources.code.aliases import Aliases
 from harness._sources.code.scopes import Comprehension, Function, root_of, run_now
 
 # Methods and functions that change something even where their result is used.
@@ -15,7 +16,6 @@ _CHANGING_METHODS |= {"pop", "popleft", "popitem", "remove", "discard", "sort", 
 _CHANGING_FUNCTIONS = {"shuffle", "setattr", "setitem", "fill_diagonal", "put", "putmask", "place"}
 _CHANGING_FUNCTIONS |= {"copyto", "at", "heapify", "heappush", "heappop", "heapreplace", "next"}
 _CHANGING_FUNCTIONS |= {"insort", "insort_left", "insort_right"}
-_VIEWING = {"enumerate", "zip", "reversed", "items", "values", "get", "asarray", "ravel", "reshape"}
 
 
 class Changes:
@@ -23,6 +23,7 @@ class Changes:
 
     def __init__(self, nodes: list[ast.stmt], is_sibling: Callable[[str], bool]) -> None:
         everything = [item for node in nodes for item in ast.walk(node)]
+        self.aliases = Aliases(everything)
         self._libraries: set[str] = set()
         self._siblings: set[str] = set()
         for node in everything:
@@ -77,7 +78,7 @@ class Changes:
 
     def _inside(self, function: Function) -> set[str]:
         parts = scopes.body_of(function)
-        return scopes.reach(set().union(*map(self.made_now, parts)), views_made_by(*parts))
+        return scopes.reach(set().union(*map(self.made_now, parts)), self.aliases.made_by(*parts))
 
     def _by_call(self, call: ast.Call, is_command: bool, is_repeated: bool) -> Iterator[ast.AST]:
         """A call whose result is thrown away is a command: it is made for its effect."""
@@ -101,32 +102,3 @@ class Changes:
             )
         ):
             yield call
-
-
-def views_made_by(*nodes: ast.AST) -> dict[str, set[str]]:
-    """For each name that `nodes` bind, the objects that it may be a part of or an alias for."""
-    views: dict[str, set[str]] = {}
-    for node in (item for outer in nodes for item in run_now(outer)):
-        if isinstance(node, ast.Assign):
-            names = scopes.bound_by(*node.targets)
-            viewed = names | _viewed(node.value) if len(node.targets) > 1 else _viewed(node.value)
-        elif isinstance(node, ast.For | ast.comprehension):
-            names, viewed = scopes.bound_by(node.target), _viewed(node.iter)
-        else:
-            continue
-        for name in names:
-            views.setdefault(name, set()).update(viewed)
-    return views
-
-
-def _viewed(node: ast.expr) -> set[str]:
-    match node:
-        case ast.Name():
-            return {node.id}
-        case ast.Attribute() | ast.Subscript():
-            return _viewed(node.value)
-        case ast.Tuple() | ast.List():
-            return set().union(*map(_viewed, node.elts))
-        case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if name in _VIEWING:
-            return set().union(*map(_viewed, [node.func, *node.args]))
-    return set()

@@ -20,6 +20,7 @@ from harness._sources.spec import SourceSpec
 from harness.results import Note, note
 
 _SUFFIXES = (".py", ".ipynb")
+_LIBRARIES = ("numpy", "scipy", "random")
 
 
 @dataclass
@@ -49,13 +50,15 @@ def locate(spec: SourceSpec) -> Located:
         return _in_file(spec, spec.folder / home, name)
     if not all(part.isidentifier() for part in home.split(".")):
         raise InputError(f"{home!r} is neither a Python file nor the name of a module")
-    if is_file(path := spec.folder / f"{home}.py") and home not in ("numpy", "scipy", "random"):
+    if is_file(path := spec.folder / f"{home}.py") and home not in _LIBRARIES:
         return _in_file(spec, path, name)
     return _in_module(spec, home, name)
 
 
 def _in_module(spec: SourceSpec, home: str, name: str) -> Located:
-    located = Located(None, list(spec.args), dict(spec.params), workspace=Workspace(spec.folder))
+    located = Located(None, list(spec.args), dict(spec.params))
+    if home.partition(".")[0] not in _LIBRARIES:
+        located.workspace = Workspace(spec.folder)
     if home == "numpy" and not name.startswith("random."):
         _follow(located, np.random.default_rng(), name, "numpy.random.Generator")
         return located

@@ -4,6 +4,7 @@ import functools
 import sys
 import types
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,8 @@ from harness._compile.functions import names_used
 _MOST_ITEMS_SEARCHED = 1000
 _MOST_OBJECTS = 100_000
 _ATOMS = {int, float, str, bytes, bool, complex, type(None)}
-_LIBRARIES = {"numpy", "scipy", "numba", "pandas", "sympy", "mpmath", *sys.stdlib_module_names}
+_LIBRARIES = {"numpy", "scipy", "numba", "pandas", "sympy", "mpmath", "pydantic"}
+_LIBRARIES |= sys.stdlib_module_names
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Reach:
                 self.slots.append(slot)
                 if id(slot.value) not in seen:
                     seen.add(id(slot.value))
-                    pending += self._parts(slot.value)
+                    with suppress(Exception):  # a lazy proxy may raise at a mere look
+                        pending += self._parts(slot.value)
             # One function may be handed a module, and another name what it takes from it.
             for module in () if pending else self._modules:
                 new = {
@@ -110,13 +113,11 @@ def _items(container: Any) -> Iterator[Slot]:
 
 def _attributes(item: Any) -> Iterator[Slot]:
     home = type(item).__module__ or ""
-    contents = getattr(item, "__dict__", None)
-    if not isinstance(contents, dict):
-        contents = {}
     if not _is_librarys(home) or home.startswith(("scipy.stats", "types", "functools")):
+        contents = getattr(item, "__dict__", {})
         yield from entries(contents, contents)
 
 
 def _is_librarys(module: object) -> bool:
     name = str(module)
-    return name.partition(".")[0] in _LIBRARIES or name.startswith("harness._")
+    return name.partition(".")[0] in _LIBRARIES or name.startswith(("harness._", "harness.results"))

@@ -21,6 +21,7 @@ from harness._sources.code.workspace import Workspace, discarding_writes
 from harness.results import Note, note
 
 _NEVER_SIBLINGS = {"random", "math", "numpy", "scipy", "harness", *sys.builtin_module_names}
+_OF_IPYTHON = dict.fromkeys(("display", "get_ipython"), plotting.Inert())
 
 
 class Scripts:
@@ -81,12 +82,14 @@ class Script:
         self._listing = read_listing(path)
         statements = [s for s in self._listing.statements if not (is_sibling and s.guarded)]
         self._ran: set[int] = set()
-        self._failures: list[Note] = []
+        self._remarks: list[Note] = []
         self._flags = 0
         self.module = ModuleType("user_" + re.sub(r"\W", "_", path.stem))
         vars(self.module).update(
             __file__=str(path.absolute()),
-            __builtins__=vars(builtins) | {"__import__": scripts.import_},
+            __builtins__=vars(builtins)
+            | _OF_IPYTHON
+            | {"__import__": scripts.import_, "open": _open},
             __package__=_package_of(path.absolute(), scripts.workspace),
             __getattr__=self._late,
         )
@@ -102,6 +105,14 @@ class Script:
         steps = self.selection.needed_by(wanted, tested)
         steps = {position: step for position, step in steps.items() if position not in self._ran}
         self._ran |= steps.keys()
+        for name, statement in self.selection.set_again(tested).items():
+            self._remarks.append(
+                note(
+                    "{name} is set more than once, and has its last value, from {place}.",
+                    name=name,
+                    place=f"{self._name}, {statement.place}",
+                )
+            )
         self._scripts.mentioned.update(wanted, _identifiers(steps.values()))
         with self._scripts.workspace.entered():
             for step in steps.values():
@@ -145,7 +156,7 @@ class Script:
         for name in step.changes | (step.binds & {"*"}):
             vars(self.module).pop(name, None)
             missing[name] = why
-        self._failures.append(
+        self._remarks.append(
             note("Loading went on after {place} raised {cause}.", place=where, cause=cause)
         )
 
@@ -161,7 +172,7 @@ class Script:
             self._scripts.missing[name] = (
                 f"{where} asks the keyboard for it; give it with --param {name}=VALUE"
             )
-            self._failures.append(
+            self._remarks.append(
                 note(
                     "{place} asks the keyboard for {name}, and was not run.", place=where, name=name
                 )
@@ -173,7 +184,12 @@ class Script:
             for position, step in enumerate(self.selection.steps)
             if position not in self._ran and not (step.is_declaration or step.statement.guarded)
         ]
-        return [*self._failures, *omissions(self._name, left_out, self._listing.unreadable_cells)]
+        return [*self._remarks, *omissions(self._name, left_out, self._listing.unreadable_cells)]
+
+
+def _open(*args: Any, **kwargs: Any) -> Any:
+    """Whichever `open` is in force at the time."""
+    return builtins.open(*args, **kwargs)
 
 
 def _package_of(path: Path, workspace: Workspace) -> str:

@@ -6,7 +6,7 @@ import random
 import secrets
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -113,8 +113,7 @@ def _reseed(generator: Any, seed: np.random.SeedSequence) -> None:
     if isinstance(generator, random.Random):
         _SEED(generator, entropy_of(seed))
     elif isinstance(generator, np.random.RandomState):
-        kind = getattr(np.random, generator.get_state(legacy=False)["bit_generator"], None)
-        if kind is not None:
-            generator.set_state(np.random.RandomState(kind(seed)).get_state(legacy=False))
+        with suppress(TypeError):  # only its usual bit generator can be seeded again
+            generator.seed(seed.generate_state(4))
     else:
         generator.bit_generator.state = type(generator.bit_generator)(seed).state

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 from harness._sources.code import scopes
-from harness._sources.code.changes import Changes, views_made_by
+from harness._sources.code.changes import Changes
 from harness._sources.code.parsing import Statement
 
 _DEFINITION = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
@@ -24,6 +24,7 @@ class Step:
     changes: set[str]
     through: dict[str, set[str]]
     asks_keyboard: bool
+    origins: set[str]  # all that went into what it reads
 
     @property
     def is_declaration(self) -> bool:
@@ -40,11 +41,12 @@ class Selection:
         self._call_writes: dict[str, set[str]] = {}
         self._made_from: dict[str, set[str]] = {}
         self._views: dict[str, set[str]] = {}
+        self._classes: set[str] = set()
         self.steps = [self._follow(statement) for statement in statements]
         self.names = {name for step in self.steps for name in step.binds} - {"*"}
 
     def _follow(self, statement: Statement) -> Step:
-        node = statement.node
+        node, aliases = statement.node, self._changes.aliases
         now, later = scopes.read_now(node), scopes.read_later(node)
         runs = not isinstance(node, _DEFINITION) or bool(node.decorator_list)
         reads = scopes.reach(
@@ -57,24 +59,38 @@ class Selection:
         }
         binds, asks_keyboard = scopes.bound_by(node), "input" in now - self._made_from.keys()
         for name in set() if asks_keyboard else scopes.replaced_by(node) - now:
-            for known in (self._call_reads, self._call_writes, self._made_from, self._views):
-                known.pop(name, None)
-        for name, viewed in views_made_by(node).items():
+            self._forget(name)
+        for name, viewed in [*aliases.made_by(node).items(), *aliases.lasting.items()]:
             self._views.setdefault(name, set()).update(viewed)
+            self._made_from.setdefault(name, set()).update(viewed)
         changed = self._changes.made_now(node)
-        step = Step(statement, reads, binds, self._affected(changed), through, asks_keyboard)
+        origins = scopes.reach(reads, self._made_from)
+        changes = self._affected(changed)
+        step = Step(statement, reads, binds, changes, through, asks_keyboard, origins)
         writes = self._changes.made_later(node)
+        if isinstance(node, ast.ClassDef):
+            self._classes.add(node.name)
+        for source in now if _is_alias(node) else now & self._classes:
+            writes |= self._call_writes.get(source, set())
         for name in binds | changed:
             inherited = [self._call_reads.get(source, set()) for source in now]
             self._call_reads.setdefault(name, set()).update(later, *inherited)
             self._call_writes.setdefault(name, set()).update(writes)
             self._made_from.setdefault(name, set()).update(now)
-        # `from random import seed` and `from random import random` share one state.
-        if isinstance(node, ast.ImportFrom):
+        if isinstance(node, _IMPORT):  # the names from one module share its state
+            module = (getattr(node, "module", node.names[0].name) or "").partition(".")[0]
             for name in binds:
-                self._views[name] = {module := f"<{node.module}>"}
-                self._made_from[name] = {module}
+                self._views[name], self._made_from[name] = {f"<{module}>"}, {f"<{module}>"}
         return step
+
+    def _forget(self, name: str) -> None:
+        """`name` gets a new object. The names that were linked through its old one stay linked."""
+        self._call_reads.pop(name, None)
+        self._call_writes.pop(name, None)
+        for links in (self._made_from, self._views):
+            old = links.pop(name, set())
+            for others in links.values():
+                others |= old if name in others else set()
 
     def _affected(self, changed: set[str]) -> set[str]:
         """`changed`, what they are part of, and what may hold any of those."""
@@ -82,6 +98,17 @@ class Selection:
         while holders := {n for n, parts in self._made_from.items() if parts & names} - names:
             names |= holders
         return names
+
+    def set_again(self, tested: Collection[str]) -> dict[str, Statement]:
+        """The names that `tested` read which a later part of the file takes for its own use."""
+        used, seen, again = scopes.reach(tested, self._call_reads), set(), {}
+        for step in self.steps:
+            if not (step.statement.guarded or step.asks_keyboard):
+                is_import = isinstance(step.statement.node, _IMPORT)
+                names = set() if is_import else (step.binds & used) - step.reads
+                again |= dict.fromkeys(sorted(names & seen), step.statement)
+                seen |= names
+        return again
 
     def needed_by(self, wanted: Collection[str], tested: Collection[str] = ()) -> dict[int, Step]:
         """The steps to run, by position, with `changes` cut down to the names that matter.
@@ -94,12 +121,14 @@ class Selection:
             inert = [step for step in self.steps if step.is_declaration or not step.reads]
             live = scopes.reach(live.union(*(step.binds for step in inert)), self._call_reads)
         unguarded = {n for step in self.steps if not step.statement.guarded for n in step.binds}
+        defined = [s for s in self.steps if isinstance(s.statement.node, ast.FunctionDef)]
+        functions = {name for step in defined for name in step.binds if name in tested}
         needed = {}
         for position, step in reversed(list(enumerate(self.steps))):
             node = step.statement.node
-            written = step.changes | (
-                step.binds - unguarded if step.statement.guarded else step.binds
-            )
+            written = step.binds - unguarded if step.statement.guarded else step.binds
+            if step.origins.isdisjoint(functions) or _assigns_a_part(node):
+                written = written | step.changes
             for name, writes in step.through.items():
                 # Running the sampler's own parts only moves its state on, unless it is to seed it.
                 if _is_lone_call(node, name) if name in sampler else step.reads.isdisjoint(tested):
@@ -112,11 +141,22 @@ class Selection:
         return dict(sorted(needed.items()))
 
 
+def _is_alias(node: ast.stmt) -> bool:
+    return isinstance(node, ast.Assign) and isinstance(node.value, ast.Name | ast.Attribute)
+
+
 def _is_lone_call(node: ast.stmt, name: str) -> bool:
     match node:
         case ast.Expr(value=ast.Call(func=ast.Name(id=called))):
             return called == name
     return False
+
+
+def _assigns_a_part(node: ast.stmt) -> bool:
+    parts = (
+        item for item in scopes.run_now(node) if isinstance(item, ast.Attribute | ast.Subscript)
+    )
+    return any(not isinstance(part.ctx, ast.Load) for part in parts)
 
 
 def _sets_the_scene(node: ast.stmt) -> bool:

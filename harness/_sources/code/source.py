@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from harness._sources.code import libraries
 from harness._sources.code.copies import Copy
 from harness._sources.code.draws import draw_of
 from harness._sources.code.fineness import fineness
+from harness._sources.code.producers import Producer
 from harness._sources.code.reach import Reach
 from harness._sources.code.routing import Router
 from harness._sources.code.seeding import is_uncontrolled
@@ -29,6 +30,13 @@ from harness.results import note
 Result = TypeVar("Result")
 _ENGINE_STREAM = 2**31 + 1
 _CLOCK_SHIFT = 98_765.4321
+
+
+class _Twin(NamedTuple):
+    code: Copy
+    producer: Producer
+    stream: Stream
+    draws_from_libraries: bool
 
 
 class CodeSource(Source):
@@ -80,7 +88,8 @@ class CodeSource(Source):
                     "cannot be reproduced."
                 )
             )
-        self._run(self._stream.read_ahead)
+        if self._may_be_data():
+            self._run(self._stream.read_ahead)
         self._refuse_mistakes(self._stream.preview)
         self._notice_the_end()
 
@@ -88,7 +97,7 @@ class CodeSource(Source):
         if self._stream.has_ended:
             self.redrawable, self.finite = False, True
 
-    def _open_twin(self) -> tuple[Copy, Any, Stream] | None:
+    def _open_twin(self) -> _Twin | None:
         # With the clock moved, a seed taken from it differs even within one second.
         now, now_ns = time.time, time.time_ns
         with (
@@ -101,17 +110,23 @@ class CodeSource(Source):
             with twin.running():
                 before = twin.randomness()
                 stream = Stream(producer, self._options, self._law, twin.randomness)
-                self._draws_from_libraries = twin.randomness() != before
-            return twin, producer, stream
+                return _Twin(twin, producer, stream, twin.randomness() != before)
         return None
+
+    def _may_be_data(self) -> bool:
+        """The twin goes first, for values that were read ahead cannot be timed."""
+        if self._twin is None:
+            return True
+        with self._twin.code.running():
+            return self._twin.stream.read_ahead()
 
     def _repeats_itself(self) -> bool:
         if self._twin is None or self._is_uncontrolled:
             return False
-        return same(self._twin[2].preview, self._stream.preview)
+        return same(self._twin.stream.preview, self._stream.preview)
 
     def _refuse_mistakes(self, first: Outcomes) -> None:
-        """Two ways of asking that would earn a sound generator a failure."""
+        """Ways of asking that would earn a sound generator a failure."""
         name, law, modulus = self._producer.name, self._law, self._options.modulus
         is_unit = isinstance(law, ScalarLaw) and not law.discrete and law.support == (0, 1)
         if not (is_unit or modulus) or len(first) < 2 or self._twin is None:
@@ -119,7 +134,7 @@ class CodeSource(Source):
         if (
             any(map(len, self._code.call[1:]))
             and self._producer.function is self._code.call[0]
-            and not self._draws_from_libraries
+            and not self._twin.draws_from_libraries
             and all(same(first[0], item) for item in first)
         ):
             raise InputError(
@@ -127,6 +142,13 @@ class CodeSource(Source):
                 "next, give the first state with --start, not as an argument.",
                 key="start",
             )
+        is_unnamed = self._is_librarys and self.declared_target is None and str(law) == "uniform()"
+        if (
+            is_unnamed
+            and not modulus
+            and not all(isinstance(x, float) and 0 <= x <= 1 for x in first)
+        ):
+            raise InputError(f"no law is declared for {name}: give one with --target", key="target")
         is_whole = all(isinstance(item, int | np.integer) for item in first)
         if not modulus and is_whole and len(set(first)) > 2:
             raise InputError(
@@ -166,6 +188,8 @@ class CodeSource(Source):
     def _draw(self) -> Draw | None:
         if self._twin is None or self._is_uncontrolled or self._stream.has_ended:
             return None
-        twin, producer, stream = self._twin
+        twin, producer, stream, _ = self._twin
+        if producer.may_end():
+            return None
         with twin.running():
             return draw_of(producer, stream.shape, self._is_librarys, twin.randomness)

@@ -83,10 +83,11 @@ class Stream:
             self._restarts, self._waiting = True, first
             self.notes.append(note("Every call starts from the same seed: one sequence was used."))
 
-    def read_ahead(self) -> None:
-        """Find out whether a generator that may end does, for then it is data."""
+    def read_ahead(self) -> bool:
+        """Whether a generator that may end does, for then it is data."""
         if self._producer.may_end():
             self._fill(_MOST_READ_AHEAD)
+        return self.has_ended
 
     def take(self, count: int) -> Outcomes:
         was_endless = not self.has_ended

@@ -85,11 +85,10 @@ class Workspace:
 
     @contextmanager
     def _own_imports(self) -> Iterator[None]:
-        self._shared_path, shared = list(sys.path), set(sys.modules) - self.modules.keys()
+        self._shared_path, shared = list(sys.path), sys.modules.copy()
         sys.setrecursionlimit(max(self._recursion_limit, sys.getrecursionlimit()))
         sys.modules.update(self.modules)
-        # Last, so that a file called numbers.py does not stand in for the one that a library wants.
-        sys.path += self.path
+        sys.path[:0] = self.path
         try:
             yield
         finally:
@@ -98,7 +97,8 @@ class Workspace:
             sys.path[:] = self._shared_path
             for entry in self.path:
                 sys.path_importer_cache.pop(entry, None)
-            self._take_out({name: sys.modules[name] for name in sys.modules.keys() - shared})
+            if len(sys.modules) != len(shared):
+                self._take_out({n: m for n, m in sys.modules.copy().items() if n not in shared})
 
     def folders(self) -> list[str]:
         """The user's own entries of `sys.path`, with those that the code has just added."""
@@ -124,7 +124,9 @@ def discarding_writes() -> Iterator[None]:
     real_open = io.open
 
     def guarded_open(file: Any, mode: str = "r", *args: Any, **kwargs: Any) -> Any:
-        if isinstance(file, int) or not set(mode) & set("wax+") or kwargs.get("opener"):
+        # A library that was imported meanwhile may have kept this function.
+        is_over = io.open is real_open
+        if is_over or isinstance(file, int) or not set(mode) & set("wax+") or kwargs.get("opener"):
             return real_open(file, mode, *args, **kwargs)
         if "r" in mode:
             return real_open(file, mode.replace("+", ""), *args, **kwargs)

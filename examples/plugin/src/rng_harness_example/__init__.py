@@ -1,0 +1,11 @@
+"""An example plugin. Importing it registers everything."""
+
+from pathlib import Path
+
+from harness import register_suite
+
+from . import logistic, median, verdicts
+
+__all__ = ["logistic", "median", "verdicts"]
+
+register_suite("example", Path(__file__).with_name("example.yaml"))

@@ -1,0 +1,35 @@
+"""Opening code as a source, without the checks."""
+
+from pathlib import Path
+
+import numpy as np
+
+from harness._laws.parse import law
+from harness._sources.options import SourceOptions
+from harness._sources.resolve import open_source
+from harness._sources.spec import SourceSpec
+
+
+def started(code, target=None, *, seed=1, args=(), params=None, engine=None, folder=".", **options):
+    name, instance = (code, None) if isinstance(code, str) else ("sampler", code)
+    spec = SourceSpec(
+        name,
+        tuple(args),
+        params or {},
+        engine,
+        SourceOptions(**options),
+        None,
+        instance,
+        Path(folder),
+    )
+    source = open_source(spec, np.random.SeedSequence(seed))
+    source.start(target and law(target))
+    return source
+
+
+def values_of(code, count, target=None, **settings):
+    return started(code, target, **settings).read(count).tolist()
+
+
+def notes_of(result):
+    return " ".join(note.text for note in result.notes)

@@ -1,0 +1,49 @@
+"""The samplers of numpy, scipy and the standard library, and the laws that they declare."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from sources.code_helpers import started
+
+from harness._laws.base import ScalarLaw
+from harness._laws.parse import law
+from harness._plan.suite import plan_suite
+from harness._sources.resolve import open_source
+from helpers import examine
+
+CASES = plan_suite("libraries", {"seed": 1}, []).cases
+
+
+@pytest.mark.parametrize("plan", CASES, ids=lambda plan: plan.id)
+def test_each_case_of_the_suite_draws_from_the_law_it_is_held_to(plan):
+    source = open_source(plan.source, np.random.SeedSequence(1))
+    target = law(plan.target or source.declared_target)
+    source.start(target)
+    values = target._admit(source.read(4000))
+    assert source.reproducible
+    if isinstance(target, ScalarLaw):
+        points = target.ppf(np.linspace(0.05, 0.95, 10))
+        seen = (values[:, None] <= points).mean(axis=0)
+        assert seen == pytest.approx(target.cdf(points), abs=0.035)  # 1e-4 by the DKW bound
+
+
+def test_the_declared_law_follows_the_arguments():
+    assert started("numpy:integers", args=[1, 6]).declared_target == "randint(low=1, high=6)"
+    assert started("random:randint", args=[1, 6]).declared_target == "randint(low=1, high=7)"
+    assert law(started(stats.gamma(2, scale=3)).declared_target).text == "gamma(a=2, scale=3)"
+    assert started("numpy:normal", params={"size": 3}).declared_target is None
+
+
+def test_a_wrong_target_fails():
+    assert (
+        examine("numpy:poisson", "poisson(3.2)", args=[3], checks=["chi_square"]).verdict == "fail"
+    )
+
+
+@pytest.mark.parametrize(
+    "code", [np.random.default_rng(), np.random.PCG64(), stats.Uniform(a=0, b=1)]
+)
+def test_objects_of_the_libraries_are_sources(code):
+    source = started(code)
+    assert stats.kstest(source.read(2000), stats.uniform.cdf).pvalue > 1e-3
+    assert source.reproducible
