@@ -51,7 +51,8 @@ def _gamma_tail(a: Any, x: Any, upper: bool) -> Floats:
 def _log_poisson(k: Any, mean: Any) -> Floats:
     """log(mean^k exp(-mean) / k!) for k > 0, by Stirling's series where k is large."""
     stirling = -_deviance(k, mean) - np.log(2 * np.pi * k) / 2 - 1 / (12 * k) + 1 / (360 * k**3)
-    return np.where(k > 1000, stirling, special.xlogy(k, mean) - mean - special.gammaln(k + 1))
+    direct: Floats = special.xlogy(k, mean) - mean - special.gammaln(k + 1)
+    return np.where(k > 1000, stirling, direct)
 
 
 @dataclass(frozen=True)
@@ -86,19 +87,50 @@ class HugePoisson:
 
 @dataclass(frozen=True)
 class Zipf:
-    """scipy adds up the masses from 1 at every call."""
+    """On 1 to `last`. scipy adds up the masses one by one at every call."""
 
     power: float
+    last: float = math.inf
+
+    def _sum_from(self, first: Any) -> Floats:
+        rest = special.zeta(self.power, self.last + 1) if self.last < math.inf else 0.0
+        return np.asarray(special.zeta(self.power, np.clip(first, 1, 1e305)) - rest)
 
     def cdf(self, x: Floats) -> Floats:
         return 1 - self.sf(x)
 
     def sf(self, x: Floats) -> Floats:
-        beyond = special.zeta(self.power, np.clip(x, 0, 1e305) + 1) / special.zeta(self.power, 1)
-        return np.where(x == np.inf, 0.0, beyond)
+        return np.where(x >= self.last, 0.0, self._sum_from(x + 1) / self._sum_from(1))
+
+    def _moments(self) -> tuple[float | None, float | None]:
+        first, second = (
+            float(Zipf(self.power - order, self.last)._sum_from(1) / self._sum_from(1))
+            if self.power - order > 1.001
+            else None
+            for order in (1, 2)
+        )
+        # For a large power the variance is lost in the subtraction.
+        return first, second - first**2 if first and second and self.power < 20 else None
 
     def _log_density(self, x: Floats) -> Floats:
-        log = -self.power * np.log(x) - math.log(special.zeta(self.power, 1))
+        log = -self.power * np.log(x) - math.log(self._sum_from(1))
+        return np.where((x >= 1) & (x <= self.last) & (x % 1 == 0), log, -np.inf)
+
+
+@dataclass(frozen=True)
+class RareGeometric:
+    """scipy's mass function rounds 1 - p."""
+
+    p: float
+
+    def cdf(self, x: Floats) -> Floats:
+        return -np.expm1(np.maximum(x, 0) * math.log1p(-self.p))
+
+    def sf(self, x: Floats) -> Floats:
+        return np.exp(np.maximum(x, 0) * math.log1p(-self.p))
+
+    def _log_density(self, x: Floats) -> Floats:
+        log = (x - 1) * math.log1p(-self.p) + math.log(self.p)
         return np.where((x >= 1) & (x % 1 == 0), log, -np.inf)
 
 
@@ -130,6 +162,10 @@ def replacement(name: str, shapes: Mapping[str, Any]) -> Standard | None:
             return HugePoisson(float(shapes["mu"]))
         case "zipf":
             return Zipf(float(shapes["a"]))
+        case "zipfian" if shapes["a"] > 1.001 and shapes["n"] > 1e4:
+            return Zipf(float(shapes["a"]), float(shapes["n"]))
+        case "geom" if shapes["p"] < 1e-3:
+            return RareGeometric(shapes["p"])
         case "randint" if shapes["high"] - shapes["low"] > 2**20:
             return EvenIntegers(float(shapes["low"]), float(shapes["high"]))
     return None

@@ -95,6 +95,8 @@ def sharp_edges(
     A correct beta(0.0025, 0.0025) is exactly 1.0 on 46% of draws; no edge may cut through that.
     A law that is slightly blurred all over keeps its edges, and the blur is returned as an error.
     """
+    if not len(edges):
+        return np.ones(0, dtype=bool), 0.0
     arithmetic = precision if precision.base == 2 and precision.step is None else DOUBLE
     blur = _ROUNDING_ULPS * arithmetic.spacing(edges)
     underflow = _SMALLEST_EDGE if arithmetic.is_double else float(np.finfo(np.float32).tiny)
@@ -103,8 +105,13 @@ def sharp_edges(
     tail, masses = np.minimum(below, above), masses_between(below, above)
     limit = np.minimum(negligible, 1e-3 * tail)
     with np.errstate(all="ignore"):
-        density = masses / np.diff(edges, prepend=-np.inf, append=np.inf)
-        is_doubtful = ~(np.maximum(density[:-1], density[1:]) * blur < limit / 100)
+        widths = np.diff(edges, prepend=edges[:1], append=edges[-1:])
+        # What the cell on each side would lose; a cell narrower than the blur gives no guide.
+        lost = [
+            np.where(blur < widths[side], masses[side] * (blur / widths[side]), np.inf)
+            for side in (slice(-1), slice(1, None))
+        ]
+    is_doubtful = ~(np.maximum(*lost) < limit / 100)
     if law.discrete:  # whole numbers are exact as far as floats can tell them apart
         is_doubtful &= (blur > _ROUNDING_ULPS) & (law.atoms is None)
     elif law._is_mixed:

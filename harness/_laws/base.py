@@ -156,8 +156,15 @@ class ScalarLaw(Law):
 
         numbers = as_numbers(self._scalars(values))
         low, high = self.support
+        if self.discrete and self.offset:
+            # Adding the offset rounds, so each value is replaced by the one that cells know.
+            nearest = np.rint(numbers - self.offset) + self.offset
+            is_near = np.abs(numbers - nearest) <= 1e-9 + precision.spacing(nearest) / 2
+            numbers = np.where(is_near, nearest, numbers)
         # Rounding may carry a value just past an end of the support.
-        slack = [0.0 if self.discrete else precision.slack(end) for end in self.support]
+        slack = [
+            self.offset and 1e-9 if self.discrete else precision.slack(end) for end in self.support
+        ]
         if len(numbers) and not low - slack[0] <= numbers.min() <= numbers.max() <= high + slack[1]:
             outside = ~((low - slack[0] <= numbers) & (numbers <= high + slack[1]))
             reason = note("The support is from {low} to {high}.", low=low, high=high)

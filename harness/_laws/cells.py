@@ -116,7 +116,8 @@ def cells_at(law: ScalarLaw, edges: Floats, precision: Precision = DOUBLE) -> Ce
     reals = reals[kept]
     if centred := law._centred():
         # The float x stands for everything up to half-way to the next, which is no float.
-        half_step = (np.nextafter(edges, np.inf) - edges) / 2 if precision.is_double else 0.0
+        is_float = precision.is_double | (precision.spacing(edges) <= np.spacing(np.abs(edges)))
+        half_step = np.where(is_float, (np.nextafter(edges, np.inf) - edges) / 2, 0.0)
         law, reals = centred[1], (reals - centred[0]) + half_step
     return Cells(edges, *monotone(*tails(law, reals)))
 
@@ -167,5 +168,5 @@ def _finished(cells: Cells, is_smooth: bool, error: float) -> Cells:
     inside = (cells.below > 0) & (cells.above > 0)
     # One edge is enough for a stretch without probability.
     inside[1:] &= (np.diff(cells.below) > 0) | (np.diff(cells.above) < 0)
-    error = float(error) if error > _NEGLIGIBLE_ERROR else 0.0
+    error = min(float(error), 1.0) if error > _NEGLIGIBLE_ERROR else 0.0
     return replace(_only(cells, inside), is_smooth=is_smooth, error=error)

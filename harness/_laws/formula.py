@@ -1,6 +1,5 @@
 """A mathematical formula written as text. It can compute, and do nothing else."""
 
-import numbers
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -76,8 +75,8 @@ class Formula:
     def _from_parameter(cls, value: Any) -> "Formula":
         if isinstance(value, Formula):
             return value
-        if isinstance(value, numbers.Real) and not isinstance(value, bool):
-            if not abs(value) < 1e308:
+        if isinstance(value, int | float | np.number) and not isinstance(value, bool):
+            if not -1e308 < value < 1e308:
                 raise InputError(f"a constant formula must be finite, got {brief(value)}")
             return cls(str(value))
         return cls(value.text if isinstance(value, Call) else value)

@@ -1,6 +1,7 @@
 """Laws given by a formula for their density, mass or cdf."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -210,7 +211,11 @@ def from_call(call: Call) -> ScalarLaw:
             "write numbers for the others"
         )
     support = _support(given["support"], may_be_a_point=kind == "pmf")
-    kinds = {"pdf": DensityFormula, "pmf": MassFormula, "cdf": CdfFormula}
+    kinds: dict[str, Callable[[Node, Support, str], ScalarLaw]] = {
+        "pdf": DensityFormula,
+        "pmf": MassFormula,
+        "cdf": CdfFormula,
+    }
     return kinds[kind](formula._tree, support, call.text)
 
 

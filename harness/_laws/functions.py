@@ -56,7 +56,8 @@ def _fitted(law: ScalarLaw, kind: str, error: float = _RELATIVE_ERROR) -> Scalar
 
     def allowed(x: Floats, y: Floats) -> Floats:
         rounding = 4 * np.spacing(np.abs(x)) * _gentler_slope(x, y)
-        return error * np.abs(y) + rounding + 1e-15 * np.abs(y).max(axis=1, keepdims=True)
+        largest: Floats = np.abs(y).max(axis=1, keepdims=True)
+        return np.asarray(error * np.abs(y) + rounding + 1e-15 * largest)
 
     if kind == "cdf":
         return approximate(law.cdf, edges, allowed)
@@ -72,7 +73,7 @@ def _fitted(law: ScalarLaw, kind: str, error: float = _RELATIVE_ERROR) -> Scalar
 def _gentler_slope(x: Floats, y: Floats) -> Floats:
     """At each point the lesser of the slopes to its neighbours, so that a jump does not count."""
     slopes = np.pad(np.abs(np.diff(y) / np.diff(x)), ((0, 0), (1, 1)), mode="reflect")
-    return np.nan_to_num(np.fmin(slopes[:, :-1], slopes[:, 1:]))
+    return np.asarray(np.nan_to_num(np.fmin(slopes[:, :-1], slopes[:, 1:])))
 
 
 def _fitted_ppf(law: ScalarLaw, error: float = _RELATIVE_ERROR, slack: float = 0.0) -> Scalar:
@@ -152,7 +153,7 @@ class _Joined(ScalarLaw):
         return self._between("sf", x)
 
     def density(self, x: Floats) -> Floats:
-        return self._between("density", x)
+        return self._between("density", np.maximum(x, self.law.support[0]))
 
 
 def _beyond(law: ScalarLaw, kind: str, table: Scalar, first: float, last: float) -> Scalar:

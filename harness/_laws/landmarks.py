@@ -88,7 +88,7 @@ def _of_part(node: Operation, grid: Floats, is_whole: bool) -> Floats:
         return marks
     # exp(x) - 1 is 0 all over |x| < 1e-16: the borders of that stretch are only rounding.
     noise = cancellation(node, marks[:, None] * np.array([0.999, 1.001])).max(axis=1)
-    return marks[(noise < _ALL_ROUNDING) | (marks == 0)]
+    return np.extract((noise < _ALL_ROUNDING) | (marks == 0), marks)
 
 
 def _changes(node: Node, key: Curve, grid: Floats) -> Floats:
@@ -111,6 +111,11 @@ def _changes(node: Node, key: Curve, grid: Floats) -> Floats:
 
 def narrow_peak(log_curve: Curve, grid: Floats) -> Floats:
     """The highest local maximum, if it is too narrow for the grid to show."""
+    gaps = np.diff(grid)
+    if len(gaps) < 2:
+        return np.empty(0)
+    # Two points that all but coincide would make a step on a slope look like a peak.
+    grid = grid[np.concatenate([[True, True], gaps[1:] > 1e-6 * gaps[:-1]])]
     heights = np.nan_to_num(log_curve(grid), nan=-1e308, neginf=-1e308, posinf=-1e308)
     left, middle, right = heights[:-2], heights[1:-1], heights[2:]
     is_peak = (middle >= left) & (middle >= right) & (middle - 0.5 > np.minimum(left, right))

@@ -187,5 +187,5 @@ def _listed(law: ScalarLaw) -> dict[Any, float]:
                 f"{law} has over {_MOST_LISTED:,} values, too many to mix with a law whose "
                 "values lie between them"
             )
-        values = np.arange(math.floor(low), math.ceil(high) + 1) + law.offset
+        values = np.arange(math.floor(low), math.ceil(high) + 1, dtype=np.float64) + law.offset
     return dict(zip(values.tolist(), law.density(values).tolist(), strict=True))

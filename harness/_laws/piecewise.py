@@ -67,7 +67,7 @@ def _fit(
     for round_ in range(_MOST_ROUNDS):
         x = low[:, None] + (high - low)[:, None] * (_POINTS + 1) / 2
         with np.errstate(all="ignore"):
-            y = np.nan_to_num(function(x.ravel()), posinf=1e300).reshape(x.shape)
+            y = np.nan_to_num(function(x.ravel())).clip(-1e305, 1e305).reshape(x.shape)
             series = (y[:, ::2] - y[:, :1]) @ _FIT
             series[:, 0] += y[:, 0]
             rounding = 16 * np.spacing(np.abs(y)) + 1e-300

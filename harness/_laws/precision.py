@@ -56,6 +56,11 @@ class Precision:
         if self.is_double:
             return x, x
         spacing = self.spacing(x)
+        thresholds, reals = self._cut(x, spacing)
+        is_coarse = spacing > np.spacing(np.abs(x))  # two decimals change nothing at 1e14
+        return np.where(is_coarse, thresholds, x), np.where(is_coarse, reals, x)
+
+    def _cut(self, x: Floats, spacing: Floats) -> tuple[Floats, Floats]:
         # Significant digits are finer on the inner side of a power of the base than on the outer.
         is_floating = self.step is None
         if self.floor:

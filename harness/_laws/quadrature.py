@@ -12,7 +12,7 @@ from numpy.polynomial import legendre
 from harness._errors import InputError
 from harness._laws.landmarks import Curve
 from harness._laws.mesh import PowerLaw, graded
-from harness._values import Floats, Integers
+from harness._values import Array, Floats, Integers
 
 MOST_ERROR = 1e-6  # a thirtieth of the sampling error of 1e9 draws
 
@@ -75,10 +75,16 @@ class Integral:
         """The integral of (x - centre)^order times the function; None if it may not converge."""
         total = 0.0
         for power in self.powers:
-            if power.is_tail and power.mass and power.power + order > -0.1:
-                return None
             if not power.is_tail:
                 total += power.mass * (power.anchor - centre) ** order
+                continue
+            weight = math.prod([power.edge - centre] * order)
+            if power.power + order < -0.1:
+                total += power.mass * weight * power.power / (power.power + order)
+            elif power.mass:
+                return None
+            if not power.mass and power.error * abs(weight) > 1e-12 * self.total:
+                return None
         plain = np.setdiff1d(np.flatnonzero(self.masses), list(self._power_in))
         low, high = self.edges[plain], self.edges[plain + 1]
         x = _nodes(low, high)
@@ -162,7 +168,7 @@ class Integral:
         sums = [np.maximum(y, 0) @ _WEIGHTS, rough + missed / 100, np.maximum(-y, 0) @ _WEIGHTS]
         return np.column_stack(sums) * half[:, None]
 
-    def _refuse_negative(self, panels: Floats) -> None:
+    def _refuse_negative(self, panels: Array) -> None:
         low, high = self.edges[:-1][panels], self.edges[1:][panels]
         x = np.concatenate([low, high, _nodes(low, high).ravel()])
         y = self._density(x)

@@ -99,7 +99,7 @@ class ScipyLaw(ScalarLaw):
         return getattr(type(self.family), method) is not getattr(generic, method)
 
     def _z(self, x: Floats) -> Floats:
-        z = (np.asarray(x, dtype=float) - self._loc) / self._scale
+        z: Floats = (np.asarray(x, dtype=float) - self._loc) / self._scale
         return np.where(np.abs(z - np.rint(z)) < 1e-9, np.rint(z), z) if self.offset else z
 
     def _tail(self, name: str, x: Floats) -> Floats:
@@ -120,7 +120,11 @@ class ScipyLaw(ScalarLaw):
         if self._has_own_density:
             return np.exp(self._log_density(x))
         function = self.family.pmf if self.discrete else self.family.pdf
-        return self._at(function, self._z(x)) / self._scale
+        try:
+            return self._at(function, self._z(x)) / self._scale
+        except OverflowError:  # Boost's answer to a density beyond the floats, at a pole
+            with np.errstate(over="ignore"):
+                return np.exp(self._log_density(x))
 
     @property
     def _has_own_density(self) -> bool:
@@ -154,7 +158,7 @@ class ScipyLaw(ScalarLaw):
 
     @cached_property
     def _checked_moments(self) -> tuple[float | None, float | None]:
-        if isinstance(self._standard, ScalarLaw):
+        if isinstance(self._standard, ScalarLaw | accurate.Zipf):
             mean, variance = self._standard._moments()
         elif self._defines("_stats") or self._defines("_munp"):  # else slow, and often wrong
             try:
@@ -164,10 +168,11 @@ class ScipyLaw(ScalarLaw):
                 return None, None
         else:
             return None, None
-        return (
-            None if mean is None else self._loc + self._scale * mean,
-            None if variance is None else variance * self._scale * self._scale,
-        )
+        if mean is None:
+            return None, None
+        if variance is None or not 1e-150 < self._scale < 1e150:
+            return self._loc + self._scale * mean, None
+        return self._loc + self._scale * mean, variance * self._scale**2
 
 
 @cache

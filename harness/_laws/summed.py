@@ -31,7 +31,8 @@ class _Terms:
     error = 0.0
 
     def __init__(self, shape: Curve, first: float, last: float) -> None:
-        self.first, self.values = first, first + np.arange(round(last - first) + 1)
+        self.first = first
+        self.values: Floats = np.arange(first, last + 1, dtype=float)
         self.masses = _checked(shape, self.values)
         self._before = np.append(0.0, np.cumsum(self.masses))
         self._after = np.append(np.cumsum(self.masses[::-1])[::-1], 0.0)
@@ -185,7 +186,7 @@ def _holes(terms: _Terms) -> Floats:
     """Values of no probability between the first and last that have some."""
     possible = np.flatnonzero(terms.masses)
     inside = slice(possible[0], possible[-1]) if len(possible) else slice(0)
-    return terms.values[inside][terms.masses[inside] == 0]
+    return np.extract(terms.masses[inside] == 0, terms.values[inside])
 
 
 def _is_negligible(shape: Curve, first: float, last: float, summed: float) -> bool:

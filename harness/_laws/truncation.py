@@ -42,8 +42,8 @@ class Truncated(ScalarLaw):
         """The whole law's probability between x and an end, from the nearer of its tails."""
         x = np.clip(x, *self.support)
         if self._below[end] < 0.5:
-            return np.abs(self.whole.cdf(x) - self._below[end])
-        return np.abs(self.whole.sf(x) - self._above[end])
+            return np.abs(self.whole.cdf(x) - float(self._below[end]))
+        return np.abs(self.whole.sf(x) - float(self._above[end]))
 
     def cdf(self, x: Floats) -> Floats:
         inside = np.minimum(self._share(x, 0) / self.kept, 1.0)
