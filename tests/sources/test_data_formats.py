@@ -234,6 +234,7 @@ def test_classes_are_tested_as_by_hand(tmp_path, head, form):
         ("x,count\n0-9,4\n10-19,5\n", LAW, "line 3: this class begins at 10"),
         ("x,count\n5,4\n15,5\n25,2\n", LAW, "seem to stand for classes"),
         ("x,count\n1,4\n2,5\n3 o más,2\n", DIE, "line 4: classes need a continuous target"),
+        ("hour,count\n7,4\n8,5\n9,2\n", DIE, "--layout frequencies or --layout values"),
         ("x,count\n1,0.4\n2,0.6\n", DIE, "line 2: the count '0.4' is not a whole number"),
         ("x,count\n1,4\n2,1e12\n", DIE, "add up to between"),
     ],

@@ -1,4 +1,5 @@
 import contextlib
+import json
 import math
 
 import numpy as np
@@ -58,6 +59,9 @@ SAME_VALUES = {
     "repeated heading": lines("{x}", X[:20], "x\n") + lines("{x}", X[20:], "x\n"),
     "ten to a line": grid(10),
     "wrapped": grid(3, ", "),
+    "summary below": lines("{x}", end="Media: 2.04\n"),
+    "json": json.dumps(X, indent=1),
+    "named list": json.dumps({"values": X}),
     "python list": str(X),
     "list of numpy floats": str(list(np.array(X))),
     "numpy print": str(np.array(X)),
@@ -141,6 +145,8 @@ def test_three_digits_after_a_comma_are_settled_by_the_law_or_the_option(tmp_pat
         (lines("{x} 1"), "pick one with --column"),
         (lines("{x} {x} {x} {x} 9{x}"), "pick one with --column"),
         (str(np.arange(2000) / 7), "printout was shortened"),
+        (lines("{x}", head="40\n"), "line 1: 40 is the only whole number"),
+        ("x=" + ",".join(map(str, X)), "line 1: 'x=.*' is not a number"),
         (bytes(range(256)), "add --raw"),
         (b"\x1f\x8b\x08\x00", "compressed"),
         (b"\xd0\xcf\x11\xe0\xa1", "old or password-protected Excel"),

@@ -96,6 +96,7 @@ def find_dialect(head: str, reading: Reading) -> Dialect:
     if ends and not reading.wants_rows and not any(map(_PRINTED.match, body)):
         return Dialect(next((m for m in ";\t," if m in ends[0][:2]), None), has_classes=True)
     printed = any(_LIST.match(line) or _PRINTED.search(line) for line in body)
+    printed = printed or "[" in lines[:5]
     if printed:
         body = [_PRINTED.sub(" ", line).translate(_BRACKETS).strip() for line in body]
     nested = printed and reading.wants_rows
@@ -127,7 +128,7 @@ def _commas_separate(body: list[str], lines: list[str], reading: Reading) -> boo
     heading = next((line for line in reversed(lines[:20]) if _is_heading(line)), "")
     has_two_headings = bool(re.fullmatch(r"[^,]*,[^ ,][^,]*", heading))
     if not marked:
-        return has_two_headings or not all(is_number(word) for word in words)
+        return has_two_headings or not _mostly([is_number(word) for word in words])
     pairs = [word.split(",", 1) for word in marked]
     one_to_a_line = len(words) <= len(body) + 2 and len(marked) >= len(body) - 1
     if one_to_a_line and (has_two_headings or _counts_up([first for first, _ in pairs])):

@@ -63,6 +63,22 @@ def _composed(text: Any) -> str:
     return unicodedata.normalize("NFC", tidy(str(text)))
 
 
+def _refuse_leading_count(table: Table, reading: Reading) -> None:
+    """Programs often print the size or the seed first, alone on its line."""
+    first, *rest = [str(cell) for cell in table.cells(0)]
+    if not re.fullmatch("[1-9][0-9]{1,19}", first) or len(rest) < 10 or not reading.known_law:
+        return
+    stands_out = int(first) == len(rest) or not reading.plausible([float(first)])
+    if stands_out and not any(cell.isdigit() for cell in rest):
+        line = table.body[0].line
+        raise reading.problem(
+            f"{first} is the only whole number, and may be a count or a seed; add --skip-lines "
+            f"{line} if it is, or --skip-lines {line - 1} if it is a value",
+            line,
+            "skip_lines",
+        )
+
+
 class Extractor:
     def __init__(self, table: Table, reading: Reading) -> None:
         self._reading = reading
@@ -77,6 +93,8 @@ class Extractor:
         self.mark = "." if self._labels else decimal_mark(cells[: 5 * _MOST_WRITTEN], reading)
         texts = [cell for _, cell in cells[:_MOST_WRITTEN] if isinstance(cell, str)]
         reading.written = [text.replace(self.mark, ".") for text in texts if is_number(text)]
+        if table.columns == [0] and reading.options.skip_lines is None:
+            _refuse_leading_count(table, reading)
         self._counts = {"gaps": 0, "remarks": 0, "paths": 0}
         self._first_lines: dict[str, int] = {}
 

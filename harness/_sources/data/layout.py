@@ -163,7 +163,7 @@ def survey(rows: list[Row], reading: Reading, split_by_space: bool = False) -> T
         first -= 1
     body = usable[first:]
     titles = [row for row in rows if row.line < body[0].line]
-    used = Counter(column for shape in shapes[first:] for column in shape)
+    used = Counter(c for shape in shapes[first:] if not set(shape).isdisjoint(usual) for c in shape)
     filled = Counter(i for row in body for i, cell in enumerate(row.cells) if cell != "")
     columns = sorted(column for column, count in used.items() if 2 * count >= filled[column])
     headings = _headings(titles, body, columns or list(usual), split_by_space)

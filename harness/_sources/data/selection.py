@@ -1,5 +1,7 @@
 """Which cells of a table are the sample."""
 
+import math
+import re
 from dataclasses import dataclass
 
 import scipy
@@ -52,7 +54,8 @@ def select(table: Table, reading: Reading) -> Selection:
     start = 0 if index is None else index + 1
     if len(table.body) <= 2 and not table.headings and len(columns) > 2:
         # A word among the numbers of one long row is a bad value, not a column of text.
-        columns = list(range(columns[0], width))
+        is_glued = re.search(r"[\s:=]-?[\d.]*\d$", str(table.body[0].cell(0)))
+        columns = list(range(0 if is_glued else columns[0], width))
     is_plain = columns == list(range(start, start + len(columns))) and columns[-1] + 1 >= width
     if reading.options.column is None:
         if len(columns) > 1 and not reading.wants_rows:
@@ -120,9 +123,9 @@ def _are_alike(table: Table, columns: list[int]) -> bool:
     groups = [group for group in groups if group]
     if len(groups) < 2 or len({number for group in groups for number in group}) < 2:
         return True
-    return not scipy.stats.kruskal(*groups, nan_policy="omit").pvalue < _ALIKE
+    return not scipy.stats.kruskal(*groups).pvalue < _ALIKE
 
 
 def _rough(cell: object) -> float | None:
     number = to_number(cell.replace(",", ".") if isinstance(cell, str) else cell, ".")
-    return None if number is None else float(number)
+    return None if number is None or math.isnan(number) else float(number)

@@ -2,6 +2,7 @@
 
 import re
 
+from harness._errors import InputError
 from harness._sources.data.classes import is_class
 from harness._sources.data.extraction import Labels
 from harness._sources.data.layout import Table, fold
@@ -46,6 +47,10 @@ def find_tally(table: Table, reading: Reading) -> tuple[list[int], int] | None:
     if len(set(keys)) < len(keys):
         return None
     if counts in headed and not (table.heading(values[0]) and table.is_named_index(values[0])):
+        # "hour, count" lists a count for each hour; it does not tally the hours.
+        is_listing = table.is_index(values[0]) and reading.plausible(table.numbers(counts))
+        if is_listing and not reading.plausible(table.numbers(values[0])):
+            raise _in_doubt(reading)
         return values, counts
     tallies = table.numbers(counts)
     if len(used) > 2 or not tallies or any(n % 1 or n < 0 for n in tallies):
@@ -87,8 +92,12 @@ def _counts_rather(table: Table, keys: int, counts: int, reading: Reading) -> bo
         return True
     if not is_index or (as_values and not as_table):
         return False
-    raise reading.problem(
-        "its two columns may be values with their counts, or row numbers with values; add "
+    raise _in_doubt(reading)
+
+
+def _in_doubt(reading: Reading) -> InputError:
+    return reading.problem(
+        "its columns may be values with their counts, or row numbers with values; add "
         "--layout frequencies or --layout values",
         key="layout",
     )
