@@ -90,4 +90,6 @@ def _ends(law: ScalarLaw, low: float, high: float) -> tuple[float, float]:
         return (float(inside[0]), float(inside[-1])) if len(inside) else (low, high)
     if law.discrete:
         low, high = np.floor(np.array([low + 1, high]) - law.offset) + law.offset
-    return max(low, law.support[0]), min(high, law.support[1])
+    # Rounded data may have cells that lie past an end of the support.
+    first, last = max(low, law.support[0]), min(high, law.support[1])
+    return (first, last) if first <= last else (low, high)

@@ -22,7 +22,7 @@ class Replay(Source):
     def __init__(self, values: Array, original: Source) -> None:
         super().__init__()
         self._values, self._original = values, original
-        for name in ("precision", "resolution", "ordered", "engine", "cost"):
+        for name in ("precision", "resolution", "ordered", "engine", "runs_on", "cost"):
             setattr(self, name, getattr(original, name))
         self.as_draw = original.as_draw  # type: ignore[method-assign]
 

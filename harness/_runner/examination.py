@@ -110,7 +110,10 @@ class Examination:
     def _obstacle(self, entry: CheckEntry, view: int) -> Note | None:
         """Why this check cannot judge this source against this law, if it cannot."""
         allowed = self.views[view].checks
-        if entry.kind._scope == "views" and allowed is not None and entry.name not in allowed:
+        is_excluded = (
+            entry.kind._scope == "views" and allowed is not None and entry.name not in allowed
+        )
+        if is_excluded or (entry.kind._group == "battery" and self.views[view].name is not None):
             return note("It does not apply to this kind of law.")
         if entry.kind._subject == "order" and not self._source.ordered:
             return note("The values come in no order.")

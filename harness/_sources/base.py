@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from harness._laws.precision import DOUBLE, Precision
 from harness._plugins.declarations import Cost, Engine, Uniforms
 from harness._values import Values
 from harness.results import Note
+
+if TYPE_CHECKING:
+    from harness._sources.engines import EngineSource
 
 BLOCK = 2**16
 
@@ -50,6 +53,7 @@ class Source(ABC):
     resolution = 2.0**-53  # the smallest probability that the underlying uniforms can express
     # The engine in its first state, if the values are its output.
     engine: Engine | None = None
+    runs_on: "EngineSource | None" = None  # the engine that was chosen to feed a sampler
 
     def __init__(self) -> None:
         self.notes: list[Note] = []

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from harness._plugins.declarations import Engine, Sampler
+from harness._plugins.parameters import bind
 from harness._plugins.registry import registry
 from harness._sources.base import Source, child_seed, entropy_of
 from harness._sources.engines import EngineSource, open_engine
@@ -20,6 +21,9 @@ def open_registered(spec: SourceSpec, seed: np.random.SeedSequence) -> Source:
     seconds = time.perf_counter() - began
     source = open_built(built, spec, seed, ["args", "params"])
     source.setup_seconds = seconds
+    if isinstance(source, EngineSource) and "seed" in entry.parameters:
+        given = bind(entry.parameters, spec.args, spec.params)
+        source.reseeded = lambda value: entry.build((), given | {"seed": value})
     return source
 
 

@@ -31,6 +31,7 @@ class SamplerSource(Source):
         self._rng: Any = PlainUniforms(supply.refill)
         self._spare: Array | None = None
         self._batch_size = 1.0
+        self.runs_on = supply.engine
         if supply.engine is not None:
             self.resolution = supply.engine.resolution
             self.notes += supply.engine.notes
@@ -125,4 +126,7 @@ class SamplerSource(Source):
         return values[:, pick]
 
     def as_draw(self) -> Draw:
-        return Draw(self._sampler.draw, len) if self._sampler.batch else Draw(self._sampler.draw)
+        draw, pick = self._sampler.draw, self._pick
+        if self._sampler.batch:
+            return Draw(draw, len)
+        return Draw(draw if pick is None else lambda rng: draw(rng)[pick])
