@@ -13,9 +13,10 @@ import numpy as np
 import scipy
 from annotated_types import Ge, Gt, Le, Lt
 
-from harness import Cost, Formula, ParameterError, Sampler, ScalarLaw, Uniforms, register_generator
+from harness import Cost, Formula, ParameterError, Sampler, Uniforms, register_generator
 
 from ._expectation import expectation
+from .combinators._parts import Part
 
 __all__ = ["Estimate", "estimate_mean", "estimate_sum"]
 
@@ -151,17 +152,16 @@ def mean_of(
     It suits a function(X) of finite variance that is not too skewed. `truth` is computed from
     the sampler's law unless given.
     """
-    law = sampler.law
-    if sampler.batch or not isinstance(law, ScalarLaw) or law.labels:
-        raise ParameterError("sampler", "must give one number a draw", str(law))
+    part = Part.of(sampler, "sampler")
+    law = part.law
     _finite("function", function, law.ppf(np.linspace(0.01, 0.99, 64)))
-    inner, apply = sampler.draw, function.function()
+    inner, apply = part.draw, function.function()
 
     def value(rng: Uniforms) -> float:
         return apply(1.0 * inner(rng))
 
     truth = expectation(function, law) if truth is None else truth
-    each = None if "uniforms" in sampler.cost.approximate else sampler.cost.uniforms
+    each = None if "uniforms" in part.approximate else part.counts.get("uniforms")
     return Sampler(
         averaging(value, draws, student_factor(confidence, draws)),
         f"estimate(truth={truth!r}, confidence={confidence})",

@@ -5,19 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from harness import Cost, Uniforms
+from harness import Uniforms
 
 Step = Callable[[Uniforms, Any], None]
-
-_ADDITIVE = (
-    "uniforms",
-    "comparisons",
-    "logarithms",
-    "exponentials",
-    "roots",
-    "powers",
-    "trigonometric",
-)
 
 
 def filled_by(steps: Sequence[Step]) -> Callable[[Uniforms], Any]:
@@ -42,14 +32,3 @@ def _in_turn(steps: Sequence[Step]) -> Step:
         second(rng, vector)
 
     return both
-
-
-def total_cost(costs: Sequence[Cost]) -> Cost:
-    """The sum of each figure that all of `costs` give."""
-    totals: dict[str, Any] = {}
-    for name in _ADDITIVE:
-        figures = [getattr(cost, name) for cost in costs]
-        if None not in figures:
-            totals[name] = sum(figures)
-    inexact = [name for name in totals if any(name in cost.approximate for cost in costs)]
-    return Cost(**totals, approximate=tuple(inexact))

@@ -7,8 +7,8 @@ from annotated_types import Ge, Le, Len
 
 from harness import Cost, Sampler, Uniforms, register_generator
 
+from ..combinators._parts import Part, total_cost
 from ..continuous import normal
-from ._filling import total_cost
 from .conditional import conditional_inversion
 
 Means = Annotated[list[Annotated[float, Ge(-1e100), Le(1e100)]], Len(2, 2)]
@@ -44,7 +44,7 @@ def by_rejection(
     `normal.rejection`: 7.262 uniforms.
     """
     (mean_x, mean_y), (sd_x, sd_y) = mean or [0.0, 0.0], sd or [1.0, 1.0]
-    standard = normal.rejection(0.0, 1.0)
+    standard = Part.of(normal.rejection(0.0, 1.0), "normal")
     inner, rest = standard.draw, sqrt((1 - rho) * (1 + rho))
 
     def draw(rng: Uniforms) -> tuple[float, float]:
@@ -52,7 +52,7 @@ def by_rejection(
         return mean_x + sd_x * z, mean_y + sd_y * (rho * z + rest * inner(rng))
 
     law = target(rho, [mean_x, mean_y], [sd_x, sd_y])
-    return Sampler(draw, law, total_cost([standard.cost] * 2))
+    return Sampler(draw, law, total_cost([(2, standard)], {}))
 
 
 def target(rho: float, mean: list[float], sd: list[float]) -> str:

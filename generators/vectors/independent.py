@@ -6,9 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Ge, Le, Len
 
-from harness import Cost, ParameterError, Sampler, ScalarLaw, Uniforms, law, register_generator
+from harness import Cost, Sampler, ScalarLaw, Uniforms, law, register_generator
 
-from ._filling import Step, filled_by, total_cost
+from ..combinators._parts import Part, parts_of, total_cost, total_table
+from ._filling import Step, filled_by
 from .conditional import by_inversion
 
 _MOST_COMPONENTS = 32  # each is compiled apart
@@ -29,25 +30,24 @@ def marginal_inversion(marginals: Annotated[list[ScalarLaw], Len(1, _MOST_COMPON
 def independent(components: Annotated[list[Sampler], Len(1, _MOST_COMPONENTS)]) -> Sampler:
     """A vector of independent components, each from its own generator.
 
-    It suits any generators of one number a draw, as in
+    It suits any generators of numbers, as in
     `components=[exponential.inversion(rate=2), normal.rejection()]`. The cost is their sum.
     """
-    for component in components:
-        _require_single("components", component)
-    steps = [_step(i, component.draw) for i, component in enumerate(components)]
-    target = f"independent({', '.join(str(component.target) for component in components)})"
-    return Sampler(filled_by(steps), target, total_cost([item.cost for item in components]))
+    parts = parts_of(components)
+    draw = filled_by([_step(i, part.draw) for i, part in enumerate(parts)])
+    target = f"independent({', '.join(str(part.law) for part in parts)})"
+    return Sampler(draw, target, total_cost([(1, part) for part in parts], {}), total_table(parts))
 
 
 @register_generator("vector.iid")
 def iid(component: Sampler, n: Annotated[int, Ge(1), Le(10_000)]) -> Sampler:
     """A block of n independent values from one generator.
 
-    It suits any generator of one number a draw, and costs n of its draws. On a poor engine, a
+    It suits any generator of numbers, and costs n of its draws. On a poor engine, a
     block shows dependence that single values hide.
     """
-    _require_single("component", component)
-    inner = component.draw
+    part = Part.of(component, "component")
+    inner = part.draw
 
     def draw(rng: Uniforms) -> Any:
         block = np.empty(n)
@@ -55,7 +55,7 @@ def iid(component: Sampler, n: Annotated[int, Ge(1), Le(10_000)]) -> Sampler:
             block[i] = inner(rng)
         return block
 
-    return Sampler(draw, f"iid({component.target}, {n})", total_cost([component.cost] * n))
+    return Sampler(draw, f"iid({part.law}, {n})", total_cost([(n, part)], {}), total_table([part]))
 
 
 def _step(i: int, inner: Callable[[Uniforms], Any]) -> Step:
@@ -63,8 +63,3 @@ def _step(i: int, inner: Callable[[Uniforms], Any]) -> Step:
         vector[i] = inner(rng)
 
     return step
-
-
-def _require_single(name: str, sampler: Sampler) -> None:
-    if sampler.batch or not isinstance(sampler.law, ScalarLaw) or sampler.law.labels:
-        raise ParameterError(name, "must give one number a draw", str(sampler.target))

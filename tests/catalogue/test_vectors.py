@@ -26,7 +26,7 @@ CORRECT = [
     "subset.partial_shuffle(10, 7)",
     "vector.marginal_inversion([expon(), poisson(3)])",
     "vector.independent([exponential.inversion(2), normal.rejection(), beta.rejection(2, 4)])",
-    "vector.iid(exponential.inversion(), 5)",
+    "vector.iid(normal.polar(), 5)",
     "vector.conditional_inversion(conditional(x=gamma(3), y=exponential(rate='x')))",
     "bivariate_normal.conditional_inversion(0.8, [1, -2], [2, 0.5], first=2)",
     "bivariate_normal.rejection(-0.6, [1, -2], [2, 0.5])",
@@ -147,8 +147,7 @@ def test_mistakes_are_caught(written):
         ("vector.conditional_inversion(expon())", "law must be a law of vectors"),
         (f"vector.conditional_inversion({TRIANGLE}, ['y', 'x'])", "y comes before"),
         (f"vector.conditional_inversion({TRIANGLE}, ['x', 'x'])", "order must list"),
-        ("vector.independent([shuffle.forward(3)])", "one number a draw"),
-        ("vector.iid(normal.polar(), 2)", "one number a draw"),
+        ("vector.independent([shuffle.forward(3)])", "single numbers"),
     ],
 )
 def test_unusable_parameters(written, message):

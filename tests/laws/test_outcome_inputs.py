@@ -129,8 +129,11 @@ def test_rounding_that_hides_the_dependence_is_refused():
 
 
 def test_a_process_without_any_event_fails():
-    result = examine(list, "poisson_process(rate=2, horizon=1)", draws=500)
-    assert result.verdict == "fail"
+    def no_events():
+        return []
+
+    result = examine(no_events, "poisson_process(rate=2, horizon=1)", draws=500)
+    assert result.verdict == "fail", result
     assert result["chi_square"].view.text == "the number of events"
 
 

@@ -28,7 +28,7 @@ class Estimate(Law):
         self.text, self._intervals = text, Intervals(truth, confidence)
 
     def _admit(self, values: Values, precision: Precision = DOUBLE) -> Floats:
-        if isinstance(values, Ragged) or values.ndim != 2 or values.shape[1] not in (2, 3):
+        if isinstance(values, Ragged) or values.ndim != 2 or len(values[0]) not in (2, 3):
             raise InputError(
                 f"the source gives outcomes such as {brief(values.tolist()[0])}, but an outcome "
                 f"of {self} is (estimate, low, high) or (low, high)",
@@ -37,7 +37,7 @@ class Estimate(Law):
         try:
             rows = as_numbers(values.ravel()).astype(float).reshape(values.shape)
         except Impossible as error:
-            row = error.index // values.shape[1]
+            row = error.index // len(values[0])
             raise Impossible(row, values[row].tolist(), error.reason) from None
         low, high = rows[:, -2], rows[:, -1]
         refuse_first(low > high, rows, note("The interval's low end is above its high end."))
