@@ -1,21 +1,54 @@
 """Does the sequence repeat within the sample?"""
 
+import math
+from typing import TYPE_CHECKING, Any
+
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
 from harness._checks.cycles import Cycle, CycleFinder
-from harness._compile.engines import walk_cycle
-from harness.results import note
+from harness._sources.engines import EngineSource
+from harness.results import Note, note
+
+if TYPE_CHECKING:
+    from harness._theory.periods import StatePeriod
 
 _LEAST_COMPILED_WALK = 2**22
+# Within a cycle no state comes twice, which shrinks a sum's variance by the share drawn.
+_MOST_SHARE = 0.01
+
+
+def describe_cycle(cycle: Cycle, method: str) -> Note:
+    facts: dict[str, Any] = {"period": cycle.period, "tail": cycle.tail}
+    if not cycle.tail_is_exact:
+        return note("The period is {period}, after a tail of at most {tail}.", **facts)
+    if method == "output":
+        return note("The output has period {period}, after a tail of {tail}.", **facts)
+    if cycle.period < 2**20:
+        return note("The state has period {period}, after a tail of {tail}.", **facts)
+    return note(
+        "The state has period {period} (about 2^{bits}), after a tail of {tail}.",
+        bits=round(math.log2(cycle.period), 1),
+        **facts,
+    )
+
+
+def describe_bound(bound: int) -> Note:
+    return note(
+        "No cycle within {bound:count} values. This is a lower bound on tail plus period, not the "
+        "period.",
+        bound=bound,
+    )
 
 
 @register_check("period")
 class Period(Check):
     """The tail and the length of the cycle; it fails if the sample runs into a repeat.
 
-    An engine that shows its state is walked by Brent's method, which is exact. Otherwise the
-    output is searched for a repetition that lasts to its end and is too long to be chance under
-    the target: a repeated value alone is no cycle. Finding none gives only a lower bound.
+    An engine that shows its state has its period proved if it is congruential or linear over
+    GF(2), and is otherwise walked by Brent's method, which is exact. Drawing over 1% of that
+    period is a warning. The output too is searched for a repetition that lasts to its end and is
+    too long to be chance under the target: a repeated value alone is no cycle. Finding none gives
+    only a lower bound.
     """
 
     _scope = "sequence"
@@ -24,58 +57,88 @@ class Period(Check):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._finder = CycleFinder(context._cells, context.level)
+        self._details: dict[str, Any] = {}
 
     def update(self, block: Block) -> None:
         self._finder.update(block.values)
+        if block.start == 0 and isinstance(self.context._source, EngineSource):
+            from harness._battery.pictures import points
+
+            self._details["points"] = points(block.values)
 
     def finish(self) -> Outcome:
-        n = self._finder.n
-        walked, bound = self._walk(n)
-        if walked is not None and walked.tail + walked.period < n:
-            return self._report(walked, "state", n)
-        if (seen := self._finder.cycle()) is not None:
-            return self._report(seen, "output", n)
-        if walked is not None:
-            return self._report(walked, "state", n)
-        method = "state" if bound else "output"
-        bound = bound or self._finder.lower_bound()
+        from harness._theory.periods import StatePeriod, state_period
+
+        n, source, state = self._finder.n, self.context._source, StatePeriod()
+        if isinstance(source, EngineSource):
+            from harness._battery.session import has_session
+
+            state = state_period(source, max(n, _LEAST_COMPILED_WALK * bool(source.compiled)))
+            if has_session(source):  # then the battery keeps the points
+                self._details.clear()
+        is_in_sample = state.period is not None and state.tail + state.period < n
+        if not is_in_sample and (seen := self._finder.cycle()) is not None:
+            outcome = self._report(seen, "output", n)
+        elif state.period is not None:
+            outcome = self._report_state(state, Cycle(state.period, state.tail), n)
+        else:
+            outcome = self._report_bound(state.lower_bound)
+            self._mind_the_engine(outcome)
+        outcome.details |= self._details
+        return outcome
+
+    def _report_bound(self, walked: int) -> Outcome:
+        bound = walked or self._finder.lower_bound()
         if bound < 2:
             raise NotApplicable(note("Too few values differ for a cycle to be told from chance."))
+        fields = {"period": None, "tail": None, "lower_bound": bound, "known": "bounded"}
         return Outcome(
             verdict="pass",
-            fields={"period": None, "tail": None, "lower_bound": bound, "method": method},
-            notes=[
-                note(
-                    "No cycle within {bound:count} values. This is a lower bound on tail plus "
-                    "period, not the period.",
-                    bound=bound,
-                )
-            ],
+            fields=fields | {"method": "state" if walked else "output"},
+            notes=[describe_bound(bound)],
         )
 
-    def _walk(self, n: int) -> tuple[Cycle | None, int]:
-        """The cycle of the engine's state, and how far it was looked for."""
-        engine = self.context._source.engine if self.context._source else None
-        if engine is None or engine.state is None:
-            return None, 0
-        limit = n if engine.state.dtype == object else max(n, _LEAST_COMPILED_WALK)
-        found = walk_cycle(engine.step, engine.state, limit)
-        return (None if found is None else Cycle(found[1], found[0])), limit
+    def _report_state(self, state: "StatePeriod", cycle: Cycle, n: int) -> Outcome:
+        outcome = self._report(cycle, "state", n)
+        if state.proof is not None:
+            outcome.fields["known"] = "proved"
+            outcome.notes.append(state.proof.reason)
+        if outcome.verdict == "pass":
+            _warn_of_share(outcome, n, cycle.tail + cycle.period)
+        return outcome
+
+    def _mind_the_engine(self, outcome: Outcome) -> None:
+        """A sampler's values may not repeat, and yet use up much of the engine under them."""
+        from harness._theory.recognition import prove
+
+        engine = getattr(self.context._source, "runs_on", None)
+        if engine is not None and (proof := prove(engine)):
+            # Uniforms are read in chunks, and the last may be almost unused.
+            used = engine.total - len(engine.last_words) if engine.total else 0
+            _warn_of_share(outcome, used, proof.tail + proof.period)
 
     @staticmethod
     def _report(cycle: Cycle, method: str, n: int) -> Outcome:
-        facts = {"period": cycle.period, "tail": cycle.tail}
-        if not cycle.tail_is_exact:
-            summary = note("The period is {period}, after a tail of at most {tail}.", **facts)
-        elif method == "state":
-            summary = note("The state has period {period}, after a tail of {tail}.", **facts)
-        else:
-            summary = note("The output has period {period}, after a tail of {tail}.", **facts)
-        repeats = cycle.tail + cycle.period < n
+        summary = describe_cycle(cycle, method)
         advice = note("The sequence repeats within the {n:count} values drawn.", n=n)
+        fields = {"period": cycle.period, "tail": cycle.tail, "tail_is_exact": cycle.tail_is_exact}
         return Outcome(
-            verdict="fail" if repeats else "pass",
-            fields={**facts, "tail_is_exact": cycle.tail_is_exact, "method": method},
+            verdict="fail" if cycle.tail + cycle.period < n else "pass",
+            fields=fields | {"method": method, "known": "measured"},
             findings=[summary, advice],
             notes=[summary],
         )
+
+
+def _warn_of_share(outcome: Outcome, used: int, states: int) -> None:
+    if used > _MOST_SHARE * states:
+        outcome.verdict = "warn"
+        outcome.findings = [
+            note(
+                "The case takes {used:count} uniforms from an engine that repeats after "
+                "{states:count}. Past 1% of that, they are noticeably more even than random ones: "
+                "draw fewer, or use a longer period.",
+                used=used,
+                states=states,
+            )
+        ]

@@ -67,3 +67,20 @@ def walk_cycle(step: Any, start: Array, most_steps: int) -> tuple[int, int] | No
     if np.array_equal(ahead, start):
         return 0, period
     return chase(start.copy(), ahead, True, walked + 1), period
+
+
+def successor_table(step: Any, model: Array, states: range) -> Array:
+    """The state after each of `states`, for an engine whose state is one word like `model`."""
+
+    def loop_around(advance: Any) -> Any:
+        def tabulate(state: Array, table: Array) -> None:
+            for i in range(len(table)):
+                state[0] = table[i]
+                advance(state)
+                table[i] = state[0]
+
+        return tabulate
+
+    table = np.arange(states.start, states.stop).astype(model.dtype)
+    _for_state(loop_around, step, model)(model.copy(), table)
+    return table

@@ -1,0 +1,192 @@
+"""The `period` command."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from tabulate import tabulate
+
+from harness._checks.cycles import Cycle, CycleFinder
+from harness._checks.period import describe_bound, describe_cycle
+from harness._errors import GeneratorError, InputError, brief
+from harness._laws.base import Impossible, as_numbers
+from harness._laws.cells import Cells
+from harness._plan.plan import DRAWS, CasePlan
+from harness._plan.schema import MOST_DRAWS
+from harness._runner.case import Opened, opened
+from harness._runner.reading import Reader, blaming_the_generator
+from harness._sources.engines import EngineSource
+from harness._theory.census import Census, take_census
+from harness._theory.congruential import Congruence
+from harness._theory.numbers import TooHard
+from harness._theory.periods import state_period
+from harness._theory.spectral import spectral_test
+from harness._values import Floats, flatten
+from harness.results._numbers import format_value
+from harness.results._text import printable
+
+_COMPILED_WORDS_WALKED = 2**27  # steps times words of state
+_DRAWS = DRAWS["standard"]
+_SMALL_STATE_SPACE = 10**5
+_POOR_MERIT = 0.1
+
+
+def print_period(plan: CasePlan, census: bool) -> None:
+    try:
+        for paragraph in _paragraphs(plan, census):
+            print("\n".join(map(printable, paragraph.split("\n"))), flush=True)
+    except GeneratorError as error:
+        raise GeneratorError(f"{plan.source.name} stopped: {error}") from None
+
+
+def _paragraphs(plan: CasePlan, census: bool) -> Iterator[str]:
+    with opened(plan) as case, blaming_the_generator():
+        source = case.source
+        source.start(None if source.declared_target is None else case.law)
+        if isinstance(source, EngineSource) and source.engine.state is not None:
+            counted = _census(source, census)
+            lines = [*_of_state(source, plan.draws), *counted]
+        elif census:
+            raise InputError("a census needs an engine whose state is one number, in the open")
+        else:
+            lines = list(_of_output(case, plan))
+        remarks = [str(item) for item in source.notes]
+    yield from (printable(plan.source.describe()), *remarks, *lines)
+
+
+def _of_state(source: EngineSource, draws: int | None) -> Iterator[str]:
+    assert source.engine.state is not None
+    compiled_steps = _COMPILED_WORDS_WALKED // len(source.engine.state)
+    found = state_period(source, draws or (compiled_steps if source.compiled else _DRAWS))
+    if found.period is None:
+        yield str(describe_bound(found.lower_bound))
+        yield "It is only bounded: no theory fits the engine's steps. Raise -n to walk further."
+        return
+    yield str(describe_cycle(Cycle(found.period, found.tail), "state"))
+    if found.proof is None:
+        yield "It is measured, by walking the states until one came again."
+        return
+    yield str(found.proof.reason)
+    if len(found.proof.congruences) == 1:
+        congruence, seed = found.proof.congruences[0]
+        with suppress(TooHard):
+            yield "\n".join(_conditions(congruence))
+        if congruence.lattice_modulus(seed) > 2 and _gives_its_state(source, congruence):
+            yield "\n".join(_spectral(congruence, seed))
+
+
+def _gives_its_state(source: EngineSource, congruence: Congruence) -> bool:
+    """Whether the values are state / m. An engine that scrambles its state hides the lattice."""
+    first = int(np.ravel(np.asarray(source.engine.state)[0])[0])
+    states = np.array([congruence.jump(first, i) / congruence.m for i in range(33)])
+    values, slack = source.read(32), 2 * max(source.resolution, 1 / congruence.m, 1e-12)
+    # Some steps give the state that they leave.
+    return any(
+        np.abs((values - x + 0.5) % 1 - 0.5).max() <= slack for x in (states[1:], states[:-1])
+    )
+
+
+def _conditions(congruence: Congruence) -> Iterator[str]:
+    yield "\nHull-Dobell conditions for the full period m:"
+    for condition in congruence.conditions():
+        yield f"  {'holds' if condition.holds else 'FAILS'}  {condition.words}"
+    if congruence.has_full_period():
+        yield "All three hold, so every seed has the period m."
+    elif congruence.c == 0:
+        yield (
+            "With c = 0 the period is the multiplicative order of a modulo m / gcd(m, x), for an "
+            "x on the cycle.\nThe longest that any a gives with this m is "
+            f"{congruence.longest_without_increment()}."
+        )
+    else:
+        yield "So no seed has the period m."
+
+
+def _spectral(congruence: Congruence, seed: int) -> Iterator[str]:
+    m, modulus = congruence.m, congruence.lattice_modulus(seed)
+    families = spectral_test(congruence.a, modulus)
+    on_cycle = [congruence.jump(seed, m.bit_length() + i) for i in range(families[-1].dimension)]
+    yield f"\nSpectral test, modulo {modulus}: consecutive values lie on planes 1/nu apart."
+    rows = [
+        [
+            str(planes.dimension),
+            str(planes.nu_squared),
+            f"{planes.nu_squared**-0.5:.3g}",
+            str(planes.count(on_cycle, m)),
+            f"{planes.merit:.3g}",
+        ]
+        for planes in families
+    ]
+    yield _table(rows, ["dimension", "nu^2", "spacing", "planes, at most", "merit"])
+    yield "A merit of 1 is the best that any lattice can do."
+    if poor := [planes.dimension for planes in families if planes.merit < _POOR_MERIT]:
+        yield f"It is below {_POOR_MERIT}, which is poor, in dimension {format_value(poor)}."
+
+
+def _census(source: EngineSource, is_asked: bool) -> list[str]:
+    if is_asked:
+        return list(_describe_census(take_census(source.engine)))
+    if source.engine.modulus <= _SMALL_STATE_SPACE:
+        with suppress(Exception):  # unasked, so a step that refuses some seed is no error
+            return list(_describe_census(take_census(source.engine)))
+    return []
+
+
+def _describe_census(census: Census) -> Iterator[str]:
+    def share(seeds: int) -> str:
+        return format_value(seeds / census.seeds, "percent")
+
+    cycles = "1 cycle" if census.cycles == 1 else f"{census.cycles:,} cycles"
+    yield f"\nCensus of all {census.seeds:,} seeds: {cycles}, at most {census.longest_period} long."
+    rows = [
+        [str(b.least_state), str(b.period), str(b.seeds), share(b.seeds)] for b in census.basins
+    ]
+    yield _table(rows, ["least state", "period", "seeds", "share"])
+    if census.cycles > len(rows):
+        yield f"These are the {len(rows)} that most seeds reach."
+    if census.longest_tail:
+        yield (
+            f"The mean tail is {census.mean_tail:.1f}, and the longest is {census.longest_tail}, "
+            f"from the seed {census.seed_of_longest_tail}."
+        )
+    yield (
+        f"{share(census.collapsing)} of the seeds collapse to one fixed value, and "
+        f"{share(census.collapsing_to_zero)} to zero."
+    )
+
+
+def _table(rows: list[list[str]], headers: list[str]) -> str:
+    return tabulate(rows, headers, disable_numparse=True, stralign="right")
+
+
+def _of_output(case: Opened, plan: CasePlan) -> Iterator[str]:
+    finder = None
+    for values in _blocks(case, plan.draws or (MOST_DRAWS if case.source.finite else _DRAWS)):
+        finder = finder or CycleFinder(_cells_like(values), plan.alpha)
+        finder.update(values)
+    if finder is not None and (cycle := finder.cycle()) is not None:
+        yield str(describe_cycle(cycle, "output"))
+        yield f"It is measured, from a repetition that lasts to the end of {finder.n:,} values."
+    elif finder is not None and finder.lower_bound() >= 2:
+        yield str(describe_bound(finder.lower_bound()))
+        yield "It is only bounded: the state is hidden, so the output alone was searched."
+    else:
+        yield "Too few values differ for a cycle to be told from chance."
+
+
+def _blocks(case: Opened, draws: int) -> Iterator[Floats]:
+    is_declared = case.source.declared_target is not None
+    try:
+        for values in Reader(case.source, case.law if is_declared else None).blocks(draws):
+            numbers = case.law._views()[0].project(values) if is_declared else flatten(values)
+            if len(numbers):
+                yield as_numbers(numbers).astype(np.float64)
+    except Impossible as error:
+        raise InputError(f"the source gives {brief(error.value)}. {error.reason}") from None
+
+
+def _cells_like(sample: Floats) -> Cells:
+    """With no target to go by, the first values say how likely a repeat is."""
+    edges = np.unique(np.quantile(sample, np.linspace(0, 1, 257), method="lower"))
+    below = np.searchsorted(np.sort(sample), edges, "right") / len(sample)
+    return Cells(edges, below, 1 - below)

@@ -1,0 +1,96 @@
+"""The recurrence x -> (a x + c) mod m."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from harness._theory.numbers import factor, least_period
+from harness.results import Note, note
+
+
+@dataclass(frozen=True)
+class Condition:
+    holds: bool
+    words: Note
+
+
+@dataclass(frozen=True)
+class Congruence:
+    a: int
+    c: int
+    m: int
+
+    def jump(self, x: int, steps: int) -> int:
+        if self.a == 1:
+            return (x + steps * self.c) % self.m
+        # The division by a - 1 is exact if the power is taken modulo (a - 1) m.
+        power = pow(self.a, steps, abs(self.a - 1) * self.m)
+        return (power * x + (power - 1) // (self.a - 1) * self.c) % self.m
+
+    def orbit(self, seed: int) -> tuple[int, int]:
+        """The tail and the period from `seed`. Raises TooHard if m cannot be factored."""
+        if self.has_full_period():
+            return 0, self.m
+        # Modulo p^e the state is fixed within e steps if p divides a. Otherwise the step is
+        # invertible, and its order divides p^e (p - 1).
+        primes = factor(self.m)
+        multiple = Counter(primes)
+        for prime in primes:
+            multiple |= factor(prime - 1)
+        settled = self.jump(seed, self.m.bit_length())
+        period = least_period(multiple, lambda steps: self.jump(settled, steps) == settled)
+        tail = 0
+        while self.jump(seed, tail) != self.jump(seed, tail + period):
+            tail += 1
+        return tail, period
+
+    def has_full_period(self) -> bool:
+        return all(self._hull_dobell())
+
+    def _hull_dobell(self) -> tuple[bool, bool, bool]:
+        every_prime_divides = pow(self.a - 1, self.m.bit_length(), self.m) == 0
+        four_divides = self.m % 4 != 0 or (self.a - 1) % 4 == 0
+        return math.gcd(self.c, self.m) == 1, every_prime_divides, four_divides
+
+    def conditions(self) -> list[Condition]:
+        """Hull and Dobell's three conditions for the period m."""
+        coprime, every_prime_divides, four_divides = self._hull_dobell()
+        facts = {"c": self.c, "m": self.m, "b": self.a - 1}
+        first = note(
+            "c and m have no common factor: gcd({c}, {m}) = {gcd}.",
+            gcd=math.gcd(self.c, self.m),
+            **facts,
+        )
+        second = note("Every prime factor of m divides a - 1 = {b}.", **facts)
+        if not every_prime_divides:
+            second = note(
+                "Every prime factor of m divides a - 1 = {b}: {primes} does not.",
+                primes=min(prime for prime in factor(self.m) if (self.a - 1) % prime),
+                **facts,
+            )
+        third = note("If 4 divides m, it divides a - 1: 4 does not divide {m}.", **facts)
+        if self.m % 4 == 0:
+            third = note(
+                "If 4 divides m, it divides a - 1: 4 divides {m}, and {b} mod 4 = {rest}.",
+                rest=(self.a - 1) % 4,
+                **facts,
+            )
+        return [
+            Condition(coprime, first),
+            Condition(every_prime_divides, second),
+            Condition(four_divides, third),
+        ]
+
+    def longest_without_increment(self) -> int:
+        """Carmichael's function: the longest period that any a gives when c is 0."""
+        return math.lcm(
+            *(
+                2 ** (power - 2) if prime == 2 and power > 2 else prime ** (power - 1) * (prime - 1)
+                for prime, power in factor(self.m).items()
+            )
+        )
+
+    def lattice_modulus(self, seed: int) -> int:
+        """The states of the cycle differ by multiples of m divided by this."""
+        settled = self.jump(seed, self.m.bit_length())
+        return self.m // math.gcd(self.m, self.jump(settled, 1) - settled)

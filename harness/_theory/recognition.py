@@ -1,0 +1,163 @@
+"""Finding the recurrence that an engine's steps follow, and the period that it implies.
+
+Nothing is taken on trust from a name or a declaration: the recurrence is solved for from real
+steps, and must then predict many others.
+"""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from harness._sources.engines import EngineSource
+from harness._theory import binary
+from harness._theory.congruential import Congruence
+from harness._theory.numbers import TooHard
+from harness._values import Array
+from harness.results import Note, note
+
+State: TypeAlias = tuple[int, ...]
+Step: TypeAlias = Callable[[State], State]
+
+STEPS_FOLLOWED = 1024
+_STATES_TRIED = 256
+_MOST_WORDS = 256
+_MOST_COMBINED = 8
+_MOST_BITS = 1024
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`congruences` has one for each word of the state, with the word's first value."""
+
+    tail: int
+    period: int
+    reason: Note
+    congruences: tuple[tuple[Congruence, int], ...] = ()
+
+
+def prove(source: EngineSource) -> Proof | None:
+    """None if the state is hidden, or follows no recurrence whose period is known."""
+    first = source.engine.state
+    if first is None:
+        return None
+
+    def step(state: State) -> State:
+        return _words_of(source.successor(_like(first, state)))
+
+    try:
+        states = [_words_of(first)]
+        while len(states) <= STEPS_FOLLOWED:
+            states.append(step(states[-1]))
+    except Exception:  # not a state of integers; or the step raises, as the sample will show
+        return None
+    for attempt in (_as_congruences, _as_linear):
+        # A step may well refuse the states that are made up to try it.
+        with suppress(TooHard, _Refused):
+            if proof := attempt(states, _guarded(step), source.engine.modulus):
+                return proof
+    return None
+
+
+class _Refused(Exception):
+    pass
+
+
+def _guarded(step: Step) -> Step:
+    def guarded(state: State) -> State:
+        try:
+            return step(state)
+        except Exception as error:
+            raise _Refused from error
+
+    return guarded
+
+
+def _words_of(state: Array) -> State:
+    items: Any = state.tolist()
+    words = items[0] if len(items) == 1 and isinstance(items[0], tuple) else items
+    if len(words) > _MOST_WORDS or not all(
+        isinstance(word, int | np.integer) and 0 <= word < 2**_MOST_BITS for word in words
+    ):
+        raise TypeError("the state is not a few whole numbers")
+    return tuple(map(int, words))
+
+
+def _like(model: Array, words: State) -> Array:
+    if not isinstance(model[0], tuple):
+        return np.array(words, model.dtype)
+    state = np.empty(1, object)
+    state[0] = words
+    return state
+
+
+def _as_congruences(states: Sequence[State], step: Step, modulus: int) -> Proof | None:
+    """Each word of the state as a congruential engine of its own."""
+    size = len(states[0])
+    if size > _MOST_COMBINED:
+        return None
+    # Not from 0, at which a step that rejects some states might never return.
+    at_one, at_two = step((1,) * size), step((2,) * size)
+    congruences = []
+    for i, words in enumerate(zip(*states, strict=True)):
+        a = at_two[i] - at_one[i]
+        c = at_one[i] - a
+        m = math.gcd(*(a * x + c - y for x, y in pairwise(words))) or modulus
+        if max(words[1:]) >= m:
+            return None
+        congruences.append(Congruence(a % m, c % m, m))
+    rng = random.Random(0)
+    tried = [
+        tuple(rng.randrange(1, max(2, item.m)) for item in congruences)
+        for _ in range(_STATES_TRIED)
+    ]
+    for state in (*tried, tuple(max(1, item.m - 1) for item in congruences)):
+        if step(state) != tuple(c.jump(x, 1) for c, x in zip(congruences, state, strict=True)):
+            return None
+    # A seed beyond the modulus never comes back.
+    skipped = int(any(x >= item.m for item, x in zip(congruences, states[0], strict=True)))
+    started = tuple(zip(congruences, states[skipped], strict=True))
+    tails, periods = zip(*(item.orbit(x) for item, x in started), strict=True)
+    formulas = [f"({item.a} x + {item.c}) mod {item.m}" for item in congruences]
+    reason = note(
+        "It is proved for x -> {formulas}, which matched all {steps:count} steps tried.",
+        formulas=formulas,
+        steps=STEPS_FOLLOWED + _STATES_TRIED,
+    )
+    return Proof(skipped + max(tails), math.lcm(*periods), reason, started)
+
+
+def _as_linear(states: Sequence[State], step: Step, modulus: int) -> Proof | None:
+    width = max(max(state) for state in states).bit_length()
+
+    def packed(state: State) -> int:
+        return sum(word << width * i for i, word in enumerate(state))
+
+    # Any short cycle obeys a linear relation, and is better measured.
+    polynomial = binary.minimal_polynomial([packed(state) for state in states])
+    if polynomial is None or len(set(states)) < len(states):
+        return None
+    rng = random.Random(0)
+    for _ in range(_STATES_TRIED):
+        places = rng.sample(range(STEPS_FOLLOWED), 3)
+        before, after = (_xor(*(states[i + later] for i in places)) for later in (0, 1))
+        if any(before) and step(before) != after:
+            return None
+    if (found := binary.orbit(polynomial)) is None:
+        return None
+    reason = note(
+        "It is proved for a linear recurrence over GF(2) of degree {degree}, which matched all "
+        "{steps:count} steps tried.",
+        degree=polynomial.bit_length() - 1,
+        steps=STEPS_FOLLOWED + _STATES_TRIED,
+    )
+    return Proof(*found, reason)
+
+
+def _xor(first: State, second: State, third: State) -> State:
+    return tuple(x ^ y ^ z for x, y, z in zip(first, second, third, strict=True))
