@@ -41,7 +41,7 @@ class Estimate(Law):
             raise Impossible(row, values[row].tolist(), error.reason) from None
         low, high = rows[:, -2], rows[:, -1]
         refuse_first(low > high, rows, note("The interval's low end is above its high end."))
-        estimates = rows[:, 0] if rows.shape[1] == 3 else low / 2 + high / 2
+        estimates = rows[:, 0] if len(rows[0]) == 3 else low / 2 + high / 2
         # Rounding must not decide whether an interval holds a true value at its very end.
         slack = precision.slack(self._intervals.truth)
         return np.column_stack([estimates, low - slack, high + slack])
