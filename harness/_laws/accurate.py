@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
-from harness._values import Floats
+from harness._values import Floats, Integers
 
 # From about here scipy's series for the incomplete gamma function stops before it has converged.
 _HUGE_SHAPE = 1e5
@@ -152,6 +152,38 @@ class EvenIntegers:
         return np.where(inside, -math.log(self.high - self.low), -np.inf)
 
 
+class NarrowBinomial:
+    """Many trials and few likely values. scipy's cdf rounds 1 - p, and loses digits with n."""
+
+    def __init__(self, n: float, p: float) -> None:
+        reach = 40 * math.sqrt(n * p * (1 - p)) + 200
+        self._first = max(0, math.floor(n * p - reach))
+        k = np.arange(self._first, min(n, math.ceil(n * p + reach)), dtype=float)
+        steps = np.log((n - k) / (k + 1) * (p / (1 - p)))
+        mode = int(np.count_nonzero(steps > 0))  # sums from here keep their rounding in the tails
+        logs = np.concatenate([-np.cumsum(steps[:mode][::-1])[::-1], [0], np.cumsum(steps[mode:])])
+        self._logs: Floats = np.pad(logs - special.logsumexp(logs), 1, constant_values=-np.inf)
+        masses = np.exp(self._logs)
+        self._below: Floats = np.append(np.cumsum(masses[:-2]), [1.0, 1.0])
+        self._above: Floats = np.concatenate([[1.0], np.cumsum(masses[:1:-1])[::-1], [0.0]])
+
+    def _place(self, x: Floats) -> Integers:
+        return np.clip(np.nan_to_num(x - self._first + 1), 0, len(self._logs) - 1).astype(np.int64)
+
+    def cdf(self, x: Floats) -> Floats:
+        return self._below[self._place(x)]
+
+    def sf(self, x: Floats) -> Floats:
+        return self._above[self._place(x)]
+
+    def _log_density(self, x: Floats) -> Floats:
+        return np.where(x % 1 == 0, self._logs[self._place(x)], -np.inf)
+
+
+def _is_narrow(n: float, p: float) -> bool:
+    return n > 1e5 and 0 < n * p * (1 - p) < 1e6 and n * p < 2**52
+
+
 def replacement(name: str, shapes: Mapping[str, Any]) -> Standard | None:
     match name:
         case "gamma" | "erlang" if shapes["a"] >= _HUGE_SHAPE:
@@ -160,6 +192,8 @@ def replacement(name: str, shapes: Mapping[str, Any]) -> Standard | None:
             return HugeGamma(shapes["df"] / 2, 2.0)
         case "poisson" if shapes["mu"] >= _HUGE_SHAPE:
             return HugePoisson(float(shapes["mu"]))
+        case "binom" if _is_narrow(shapes["n"], shapes["p"]):
+            return NarrowBinomial(float(shapes["n"]), shapes["p"])
         case "zipf":
             return Zipf(float(shapes["a"]))
         case "zipfian" if shapes["a"] > 1.001 and shapes["n"] > 1e4:

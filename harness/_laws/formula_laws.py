@@ -118,7 +118,8 @@ class CdfFormula(mixture.Mixture):
     def __init__(self, tree: Node, support: Support, text: str) -> None:
         curve, slope = partial(_values, tree), derivative(tree)
         marks = landmarks.landmarks(tree, *support)
-        jumps = _jumps(curve, marks, support)
+        with np.errstate(all="ignore"):
+            jumps = _jumps(curve, marks, support)
         try:
             marks = np.union1d(marks, landmarks.landmarks(slope, *support))
             integral = _integral(slope, support, marks)
@@ -138,6 +139,11 @@ class CdfFormula(mixture.Mixture):
     def _agreed_start(self, curve: landmarks.Curve, x: Floats, marks: Floats) -> float:
         """The formula's value at the start of the support. It must explain all the others."""
         x = x[(self.cdf(x) > 1e-6) & (self.density(x) < math.inf)]
+        undefined = x[np.isnan(curve(x)) & (self.sf(x) > 1e-6)]
+        if len(undefined):
+            raise InputError(
+                f"the formula is undefined at x = {undefined[0]:.6g}; check the support"
+            )
         x = x[~np.isin(x, marks) & np.isfinite(curve(x)) & (np.abs(x) < 1e15)]
         starts = curve(x) * self.constant - self.cdf(x)
         if len(x) and not np.ptp(starts) < 10 * MOST_ERROR:
@@ -165,11 +171,10 @@ def _jumps(curve: landmarks.Curve, marks: Floats, support: Support) -> dict[floa
     """A cdf is taken as continuous from the right, whichever of < and <= the formula has."""
     places = np.append(marks, [end for end in support if math.isfinite(end)])
     step = np.maximum(4 * np.spacing(np.abs(places)), 1e-300)
-    with np.errstate(all="ignore"):
-        near, far = (
-            curve(np.clip(places + reach, *support)) - curve(np.clip(places - reach, *support))
-            for reach in (step, 1024 * step)
-        )
+    near, far = (
+        curve(np.clip(places + reach, *support)) - curve(np.clip(places - reach, *support))
+        for reach in (step, 1024 * step)
+    )
     size = np.nanmax(np.abs(np.nan_to_num(curve(landmarks.probes(*support)), posinf=0, neginf=0)))
     # A steep rise, unlike a jump, grows with the distance.
     is_jump = (np.abs(near) > _LEAST_JUMP * size) & (np.abs(far - near) < 1e-3 * np.abs(near))

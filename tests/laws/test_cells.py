@@ -50,8 +50,8 @@ ROUNDINGS = {
 }
 
 
-def fit(cells, values):
-    first = pool(cells.probabilities, 1 / 1000)
+def fit(cells, values, least=200 / N):
+    first = pool(cells.probabilities, least)
     assert len(first) > 4
     counts = np.bincount(cells.locate(values.astype(float)), minlength=len(cells))
     expected = np.add.reduceat(cells.probabilities, first) * N
@@ -78,7 +78,7 @@ def test_a_correct_sample_fits_at_extremes(text):
 @pytest.mark.parametrize(("text", "sd"), [("norm(loc=1e14)", 1), ("poisson(mu=1e14)", 1e7)])
 def test_a_slightly_wrong_sample_does_not_fit_at_extremes(text, sd):
     values = np.random.default_rng(1).normal(1e14, 1.02 * sd, N)
-    assert fit(fine_cells(law(text), 1024), values if sd == 1 else np.rint(values)) < 1e-9
+    assert fit(fine_cells(law(text), 1024), values if sd == 1 else np.rint(values), 0.005) < 1e-9
 
 
 @pytest.mark.parametrize("text", ["norm()", "cauchy()", "expon()", "lognorm(3)", "geom(1e-15)"])

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import special
 
 from harness import Formula, InputError
 from harness._compile.jit import compile_function
@@ -229,6 +230,5 @@ def test_both_ways_of_evaluating_agree(text, eighths):
 
 @given(st.integers(0, 40), st.floats(1e-6, 300))
 def test_exponential_integral(order, x):
-    with mpmath.workdps(40):
-        expected = float(mpmath.expint(order, x))
+    expected = special.expn(order, x)
     assert scalar_math.expn(float(order), x) == pytest.approx(expected, rel=1e-12, abs=0)

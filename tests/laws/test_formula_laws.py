@@ -144,6 +144,8 @@ def test_a_value_of_no_mass_is_impossible():
         ('cdf("sin(x)", support=(0, 3))', "cannot fall, but this one goes from 0.7"),
         ('cdf("x if x < 1 else x - 0.5", support=(0, 2))', "drops by 0.5 at x = 1"),
         ('cdf("x", support=(0, inf))', "diverges"),
+        ('cdf("-log(x)", support=(-2, -1))', "undefined at x = -"),
+        ('cdf("1/x", support=(0, 1))', "cannot fall"),
         ('cdf("1", support=(0, 1))', "must rise"),
         ('cdf("1 - 0.5^floor(x)", support=(0, inf))', "give the pdf or pmf"),
         ('pdf("a * x", support=(0, 1))', "one variable, but has a, x"),

@@ -84,6 +84,17 @@ def test_huge_gamma_and_poisson_tails(size, z):
     assert np.ravel(found) == pytest.approx(expected, rel=1e-10, abs=0)
 
 
+@pytest.mark.parametrize(("n", "p", "k"), [(10**9, 1e-8, 3), (2**62, 1e-18, 4), (10**6, 1e-3, 900)])
+def test_a_binomial_of_many_rare_trials(n, p, k):
+    with mpmath.workdps(50):
+        chance = mpmath.mpf(p)
+        masses = [mpmath.binomial(n, i) * chance**i * (1 - chance) ** (n - i) for i in range(k + 1)]
+    target, x = law(f"binom({n}, {p})"), np.array([float(k)])
+    assert target.cdf(x) == pytest.approx(float(sum(masses)), rel=1e-12, abs=0)
+    assert target.density(x) == pytest.approx(float(masses[-1]), rel=1e-12, abs=0)
+    assert target._moments() == pytest.approx((n * p, n * p * (1 - p)))
+
+
 @given(st.floats(5, 15), st.floats(-8, 8))
 def test_huge_poisson_masses(log_mean, z):
     mean = 10**log_mean
