@@ -34,8 +34,19 @@ _COMPARING |= {"maximum", "minimum"}
 totals = [0] * (len(KINDS) + 1)
 
 
+class NumberLike:
+    """It is no subclass of float, so that code which cannot be watched must ask for its value."""
+
+    __slots__ = ("value",)
+    value: Any
+
+    def apply(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        """The result of `int`, `float` or a function of `math` on `args`, of which this is one."""
+        raise NotImplementedError
+
+
 def bare(value: Any) -> Any:
-    return value.value if type(value) is Tracked else value
+    return value.value if isinstance(value, NumberLike) else value
 
 
 def _count_power(base: Any, exponent: Any) -> Any:
@@ -69,13 +80,15 @@ def _unary(operation: Callable[..., Any]) -> Any:
     return lambda self, *args: Tracked(operation(self.value, *args))
 
 
-class Tracked:
-    """It is no subclass of float, so that code which cannot be watched must ask for its value."""
-
-    __slots__ = ("value",)
+class Tracked(NumberLike):
+    __slots__ = ()
 
     def __init__(self, value: Any) -> None:
         self.value = value
+
+    def apply(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        result = function(*map(bare, args), **kwargs)
+        return Tracked(result) if type(result) in (int, float) else result
 
     def __float__(self) -> float:
         totals[ESCAPES] += 1

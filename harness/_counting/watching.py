@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from harness._compile.functions import is_own_code, names_used
-from harness._counting.tracked import COSTLY, Tracked, bare, totals
+from harness._counting.tracked import COSTLY, NumberLike, bare, totals
 
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 _MOST_ITEMS_SEARCHED = 1000
@@ -23,17 +23,17 @@ def _watched_math(function: Any) -> Callable[..., Any]:
     def call(*args: Any, **kwargs: Any) -> Any:
         if kind is not None:
             totals[kind] += 1
-        if not any(type(arg) is Tracked for arg in args):
-            return function(*args, **kwargs)
-        result = function(*map(bare, args), **kwargs)
-        return Tracked(result) if type(result) in (int, float) else result
+        for arg in args:
+            if isinstance(arg, NumberLike):
+                return arg.apply(function, *args, **kwargs)
+        return function(*args, **kwargs)
 
     return (lambda base, exponent: base**exponent) if function is math.pow else call
 
 
 def _watched_ufunc(ufunc: np.ufunc) -> Callable[..., Any]:
     def call(x: Any, *args: Any, **kwargs: Any) -> Any:
-        if type(x) is Tracked:
+        if isinstance(x, NumberLike):
             return ufunc(x, *args, **kwargs)
         items = np.asarray(x)
         if items.dtype == object:
@@ -60,7 +60,7 @@ def _watched_type(kind: type) -> type:
             return isinstance(bare(value), kind)
 
         def __call__(cls, value: Any = 0, *args: Any) -> Any:
-            return Tracked(kind(value.value)) if type(value) is Tracked else kind(value, *args)
+            return value.apply(kind, value) if isinstance(value, NumberLike) else kind(value, *args)
 
         def __getattr__(cls, name: str) -> Any:
             return getattr(kind, name)
@@ -131,13 +131,17 @@ def _reachable_functions(root: Any) -> list[types.FunctionType]:
 
 
 def _is_users(kind: type) -> bool:
-    return kind.__module__.split(".")[0] not in ("builtins", "numpy", "scipy", "numba", "random")
+    home = str(kind.__module__)
+    is_librarys = home.split(".")[0] in ("builtins", "numpy", "scipy", "numba", "random")
+    return not is_librarys and not home.startswith(("harness._steering", "pydantic"))
 
 
 def _is_watchable(scope: dict[str, Any]) -> bool:
     name, file = str(scope.get("__name__")), str(scope.get("__file__"))
     is_standard = file.startswith(_STANDARD_LIBRARY) and "site-packages" not in file
-    return not is_standard and not name.startswith(("harness._counting", "harness._sources"))
+    return not is_standard and not name.startswith(
+        ("harness._counting", "harness._sources", "harness._steering")
+    )
 
 
 def _filled_cells(function: types.FunctionType) -> Iterator[types.CellType]:
@@ -148,7 +152,7 @@ def _filled_cells(function: types.FunctionType) -> Iterator[types.CellType]:
 
 @contextmanager
 def watching(root: Any) -> Iterator[None]:
-    """While open, the code reachable from `root` counts its costly calls in `totals`."""
+    """While open, the code reachable from `root` takes a `NumberLike`, and counts costly calls."""
     with ExitStack() as undo:
         for function in _reachable_functions(root):
             scope = function.__globals__

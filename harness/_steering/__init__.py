@@ -1,1 +1,1 @@
-"""Choosing a sampler's uniforms, to reach rare inputs and to recover its exact law."""
+"""Choosing a sampler's uniforms: to reach its rare faults, and to recover its law."""

@@ -1,0 +1,142 @@
+"""The law of a discrete sampler, recovered from its paths and set beside the target."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harness._laws.base import ScalarLaw
+from harness._steering.masses import Masses, admit_each
+from harness._steering.paths import CannotFollow, Exploration, explore
+from harness._steering.runs import Runner
+from harness._steering.subject import Subject
+from harness.results import note
+
+_CROSS_CHECK_STEPS = 40_000
+_MOST_CROSS_CHECKED = 2000
+_SURPRISE = 25  # in nats: a right law is doubted less than once in 1e7 runs
+_UNLIKE = note("it does not behave with plain numbers as it does under analysis")
+
+
+@dataclass(frozen=True)
+class Row:
+    value: Any
+    probability: float
+    target: float
+
+
+@dataclass(frozen=True)
+class Recovered:
+    """Each probability is a lower bound, and short by `unexplored` at most, all together.
+
+    `lost` is the chance that a call raises or never ends. Costs are for one value.
+    """
+
+    rows: list[Row]
+    lost: float
+    unexplored: float
+    uniforms: float
+    comparisons: float
+    paths: int
+
+    @property
+    def total_variation(self) -> float:
+        """The least that it can be. The most is `unexplored` more."""
+        excess = (row.probability - row.target for row in self.rows)
+        return min(1.0, self.lost + math.fsum(part for part in excess if part > 0))
+
+
+def recover(subject: Subject, runner: Runner, masses: Masses) -> Recovered:
+    """Of a call that gives several values, the law is that of all its values pooled."""
+    found = explore(runner)
+    if not any(leaf.values for leaf, _ in found.leaves):
+        return Recovered([], 0.0, 1.0, 0.0, 0.0, found.paths)
+    _replay_corners(found, runner)
+    parts: dict[Any, list[float]] = defaultdict(list)
+    for leaf, mass in found.leaves:
+        for value, times in Counter(map(_hashable, leaf.values or ())).items():
+            parts[value].append(mass * times)
+    lost = found.endless + math.fsum(mass for leaf, mass in found.leaves if leaf.values is None)
+    size, unexplored = _mean_size(found, subject.draw.size is len)
+    law = {value: math.fsum(terms) / size for value, terms in parts.items()}
+    _compare_with_draws(found, runner, subject.seed)
+    rows = _beside_target(subject, law, masses)
+    costs = found.uniforms / size, found.comparisons / size
+    return Recovered(rows, lost, unexplored, *costs, found.paths)
+
+
+def _hashable(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_hashable, value))
+    if value != value:
+        return math.nan
+    return value if type(value).__hash__ else repr(value)
+
+
+def _mean_size(found: Exploration, is_batch: bool) -> tuple[float, float]:
+    """The values that a call gives, and the share of all values that is unexplored."""
+    sizes = {len(leaf.values) for leaf, _ in found.leaves if leaf.values is not None}
+    if is_batch and len(sizes) > 1:
+        if found.unexplored > 1e-12:  # what is left could hold any number of values
+            raise CannotFollow(note("it gives batches of many sizes"))
+        mean = math.fsum(mass * len(leaf.values or ()) for leaf, mass in found.leaves)
+        return mean, found.unexplored * 2 * max(sizes) / mean
+    return max(sizes), found.unexplored
+
+
+def _replay_corners(found: Exploration, runner: Runner) -> None:
+    """Plain uniforms at two corners of a path must give what the analysis says that they give."""
+    raising = [leaf for leaf, _ in found.leaves if leaf.values is None]
+    stride = 1 + len(found.leaves) // 100
+    spread = [leaf for start in range(stride) for leaf, _ in found.leaves[start::stride]]
+    end = runner.budget.left - _CROSS_CHECK_STEPS
+    for number, leaf in enumerate([*raising, *spread]):
+        if number >= len(raising) and runner.budget.left < end:
+            return
+        for corner in leaf.corners:
+            run = runner(corner)
+            values = None if run.error or run.hung else list(map(_hashable, run.values))
+            expected = leaf.values and list(map(_hashable, leaf.values))
+            if values != expected or len(run.uniforms) != len(corner):
+                raise CannotFollow(_UNLIKE)
+
+
+def _compare_with_draws(found: Exploration, runner: Runner, seed: int) -> None:
+    """No result may come up much more often in ordinary calls than the recovered law allows."""
+    law: dict[Any, float] = defaultdict(float)
+    for leaf, mass in found.leaves:
+        law[_hashable(tuple(leaf.values or ()))] += mass
+    runs = runner.ordinary(seed + 2**32, _MOST_CROSS_CHECKED, _CROSS_CHECK_STEPS)
+    counts = Counter(_hashable(tuple(run.values)) for run in runs if not run.hung)
+    for result, count in counts.items():
+        expected = len(runs) * (law[result] + found.unexplored) + 1e-300
+        if count > expected and count * math.log(count / expected) - count + expected > _SURPRISE:
+            raise CannotFollow(_UNLIKE)
+
+
+def _beside_target(subject: Subject, law: dict[Any, float], masses: Masses) -> list[Row]:
+    """Results that the target takes as one outcome, such as a subset in two orders, are joined."""
+    values = list(law)
+    places, admitted, refused = admit_each(subject, values)
+    rows = [Row(values[place], law[values[place]], 0.0) for place in refused]
+    if not places:
+        return rows
+    codes, first, groups = np.unique(admitted, axis=0, return_index=True, return_inverse=True)
+    totals = np.bincount(groups.ravel(), [law[values[place]] for place in places])
+    shown = [values[places[index]] for index in first]
+    rows += map(Row, shown, totals.tolist(), masses.of(codes).tolist())
+    return rows + _never_given(subject.law, codes)
+
+
+def _never_given(law: Any, given: Any) -> list[Row]:
+    if not isinstance(law, ScalarLaw):
+        return []
+    nearby = np.concatenate([given - 1, given + 1]) if law.atoms is None else law.atoms
+    missing = np.setdiff1d(nearby, given).astype(float)
+    return [
+        Row(law._display(value), 0.0, mass)
+        for value, mass in zip(missing.tolist(), law.density(missing).tolist(), strict=True)
+        if mass > 0
+    ]
