@@ -1,32 +1,70 @@
-"""The Markdown report."""
+"""The Markdown report, with its figures in a folder beside it."""
 
 import re
 
-import pandas as pd
+from tabulate import tabulate
 
-from harness.results import RunResult
+from harness.results import Language, RunResult
 
-from .templating import fill
+from . import document, escaping
+from .plots.canvas import Figure
+from .tables import Cell, Table
+from .templating import Templates
 
-# An underscore inside a word, as in chi_square, is plain text already.
-_MARKUP = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])")
-
-
-def escape(text: object) -> str:
-    line = " ".join(str(text).split())
-    line = line.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return _MARKUP.sub(r"\\\g<0>", line)
+_PAGE_BYTES = 500_000  # GitHub shows no more of a README
 
 
-def _code_block(text: str) -> str:
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
-    return f"{fence}\n{text}\n{fence}"
+def _text(text: object) -> str:
+    words = escaping.markdown(text)
+    return f"[{words}](#{text.link})" if isinstance(text, Cell) and text.link else words
 
 
-def _table(frame: pd.DataFrame) -> str:
+def _table(table: Table) -> str:
+    rows = [list(map(_text, row)) for row in table.rows]
+    if not rows:
+        return ""
     # Left to itself, tabulate turns "007" into 7 and rounds a long seed.
-    return frame.map(escape).to_markdown(index=False, disable_numparse=True)
+    grid = tabulate(
+        rows,
+        list(map(_text, table.columns)),
+        tablefmt="pipe",
+        disable_numparse=True,
+        colalign=["right" if is_number else "left" for is_number in table.numeric],
+    )
+    remarks = "\n".join(
+        f"- **{row[0]}.** {_text(' '.join(words))}"
+        for row, words in zip(rows, table.remarks, strict=False)
+        if words
+    )
+    # One long cell would pad every row.
+    head, rule, *body = re.sub(" {2,}", " ", grid).split("\n")
+    grid = "\n".join([head, re.sub("-+", "---", rule), *body])
+    return "\n\n".join(filter(None, [grid, remarks, _text(table.caption)]))
 
 
-def render(result: RunResult) -> str:
-    return fill("report.md", result, {"text": escape, "table": _table, "code": _code_block})
+def render(result: RunResult) -> dict[str, str]:
+    say = Language(result.lang)
+    files: dict[str, str] = {}
+
+    def image(figure: Figure, label: object) -> str:
+        path = f"figures/{re.sub('[^0-9A-Za-z]', '-', str(label))}-{figure.name}.svg"
+        files[path] = figure.svg + "\n"
+        return f"![{_text(figure.title)}]({path})"
+
+    templates = Templates(
+        result,
+        say,
+        {"text": _text, "table": _table, "code": escaping.markdown_code, "image": image},
+    )
+    report = document.compose(result, say)
+    report.notes.extend(templates.notes)
+    frame = templates.fill("report.md", report=report, cases=[], left_out="")
+    texts, left_out = document.sections(
+        result,
+        say,
+        lambda case: templates.fill("case.md", case=case),
+        _PAGE_BYTES - len(frame.encode()),
+    )
+    text = templates.fill("report.md", report=report, cases=texts, left_out=left_out)
+    shown = set(re.findall(r"figures/[\w-]+\.svg", text))
+    return {path: svg for path, svg in files.items() if path in shown} | {"report.md": text}

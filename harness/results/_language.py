@@ -31,7 +31,7 @@ def _read(paths: tuple[Path, ...]) -> dict[str, str]:
         for template, translation in entries.items():
             if not isinstance(translation, str):
                 raise InputError(f"{path}: the translation of {template!r} must be text")
-        catalogue |= entries
+        catalogue |= {template: words for template, words in entries.items() if words}
     return catalogue
 
 
@@ -57,7 +57,7 @@ class Language:
         return self.code == "en" or template in self._catalogue
 
     def number(self, value: object, style: str = "") -> str:
-        """As `format_value`. Outside English a comma may mark decimals, so a space groups digits."""
+        """As `format_value`. Outside English a space groups digits: commas may mark decimals."""
         text = format_value(value, style)
         if self.code == "en" or not isinstance(value, int | float):
             return text

@@ -167,6 +167,7 @@ class RunResult(_Printable):
     schema_version: int = SCHEMA_VERSION
     name: str = ""
     title: str | None = None
+    description: str | None = None
     authors: list[str] = []
     course: str | None = None
     lang: str = "en"

@@ -1,0 +1,128 @@
+"""One case, in words, tables and figures. This is what `case.html` and `case.md` are given."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from harness.results import CaseResult, Language
+
+from . import cells, checks, costs, glossary, steered
+from .plots import fit, order
+from .plots.canvas import Figure
+from .tables import Cell, Table
+
+Part = TypeVar("Part")
+_PLOTS = (
+    *(fit.histogram, fit.masses, fit.ecdf_difference, fit.residuals, fit.quantiles),
+    *(order.lag_plot, order.correlations, order.pairs, order.zoomed_pairs, order.triples),
+    order.bitmap,
+)
+
+
+@dataclass
+class Case:
+    number: int
+    anchor: str
+    id: str
+    verdict: Cell
+    comment: list[str]
+    findings: list[str]
+    notes: list[str]
+    facts: list[tuple[str, str]]
+    reproduce: str
+    method: str = ""
+    description: list[str] = field(default_factory=list)
+    code: str = ""
+    tests: list[Table] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+
+
+def anchor_of(number: int) -> str:
+    return f"case-{number}"
+
+
+def paragraphs(text: str | None) -> list[str]:
+    return [part.strip() for part in re.split(r"\n\s*\n", text or "") if part.strip()]
+
+
+def reasons(case: CaseResult, say: Language) -> list[str]:
+    """Why the case came out as it did, the main reason first."""
+    found = [say(finding) for finding in case.findings]
+    if glossary.state_of(case) == "missed":
+        surprise = say(
+            "This control was expected to end in '{expect}', and ended in '{verdict}'.",
+            expect=glossary.STATES[case.expect][1],
+            verdict=glossary.STATES[case.verdict][1],
+        )
+        return [surprise, *found]
+    return found
+
+
+def describe(
+    case: CaseResult, number: int, say: Language, in_full: bool, with_plots: bool = True
+) -> Case:
+    """Unless `in_full`, without its plots, code, counts and explanations."""
+    view = Case(
+        number=number,
+        anchor=anchor_of(number),
+        id=case.id,
+        verdict=glossary.badge(glossary.state_of(case), say),
+        comment=paragraphs(case.comment),
+        findings=reasons(case, say),
+        notes=[say(item) for item in case.notes],
+        facts=_facts(case, say),
+        reproduce=case.reproduce or "",
+        skipped=checks.skipped(case, say),
+    )
+
+    def attempt(make: Callable[..., Part], *arguments: object) -> Part | None:
+        # Summaries and details have no schema, and may come from a plugin or an edited file.
+        try:
+            return make(*arguments)
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+            cause = f"{make.__name__}: {type(error).__name__}: {error}"
+            view.notes.append(say("Part of this case could not be shown ({cause}).", cause=cause))
+            return None
+
+    view.tests = attempt(checks.check_tables, case, say, in_full) or []
+    tables = [costs.cost_table(case, say)]
+    if in_full:
+        attempt(_add_method, view, case, say)
+        tables = [
+            *(attempt(cells.counts_table, check, case, say) for check in cells.counted(case)),
+            attempt(steered.exact_table, case, say),
+            attempt(cells.moments_table, case, say),
+            *tables,
+        ]
+        plots = _PLOTS if with_plots else ()
+        view.figures = [figure for plot in plots if (figure := attempt(plot, case, say))]
+        if cause := case.summary.get("not_drawn"):
+            view.notes.append(say("Part of this case could not be shown ({cause}).", cause=cause))
+    view.tables = [table for table in tables if table]
+    return view
+
+
+def _facts(case: CaseResult, say: Language) -> list[tuple[str, str]]:
+    facts = [
+        (say("Source"), case.source),
+        (say("Target"), case.target),
+        (say("Compared with"), case.versus),
+        (say("Sample size"), say.number(case.draws or None, "count")),
+        (say("Seed"), say.number(case.seed)),
+        (say("Case's level"), say.number(case.alpha, "short")),
+        (say("Defined at"), None if case.ok else case.location),
+    ]
+    return [(name, value) for name, value in facts if value]
+
+
+def _add_method(view: Case, case: CaseResult, say: Language) -> None:
+    method = case.summary.get("method", {})
+    words = [" ".join(part.split()) for part in paragraphs(method.get("doc"))]
+    if method.get("registered"):
+        # English prose has no place in a report to be handed in; a title is better than none.
+        words = [say(part) for part in words[:1] + [part for part in words[1:] if part in say]]
+    view.method, view.description = "".join(words[:1]), words[1:]
+    view.code = str(method.get("code", ""))

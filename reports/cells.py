@@ -1,0 +1,135 @@
+"""Tables that set a sample, or a method's exact law, beside the target."""
+
+import math
+from typing import Any
+
+from harness.results import CaseResult, CheckResult, Language
+
+from . import glossary
+from .tables import Table, table
+
+_MOST_ROWS = 32
+_WORST_ROWS = 8
+
+
+def counted(case: CaseResult) -> list[CheckResult]:
+    """The checks that hold observed and expected counts in named cells."""
+    return [
+        check
+        for check in case.checks
+        if check.details.keys() >= {"observed", "expected"}
+        and check.details.keys() & {"edges", "categories"}
+    ]
+
+
+def cell_names(check: CheckResult, case: CaseResult, say: Language) -> list[str]:
+    if "categories" in check.details:
+        return [say("{name}", name=name) for name in check.details["categories"]]
+    edges, law = check.details["edges"], case.summary.get("law", {})
+    bounds = list(zip([-math.inf, *edges], [*edges, math.inf], strict=True))
+    if labels := check.details.get("labels"):
+        spans = [
+            labels[int(max(low, -1)) + 1 : int(min(high, len(labels))) + 1] for low, high in bounds
+        ]
+        return [
+            ", ".join(map(str, span if len(span) < 6 else [span[0], "…", span[-1]]))
+            for span in spans
+        ]
+    are_whole = all(edge == round(edge) for edge in edges)
+    atoms = case.summary.get("masses", {}).get("values", [])
+    if law.get("discrete", not law) and are_whole and all(x == round(x) for x in atoms):
+        first, last = law.get("support", (None, None))
+        return [_integers(low, high, first, last, atoms, say) for low, high in bounds]
+    digits = next((d for d in range(4, 17) if len({f"{x:.{d}g}" for x in edges}) == len(edges)), 17)
+    return [_interval(low, high, digits) for low, high in bounds]
+
+
+def _integers(
+    after: float, high: float, first: Any, last: Any, atoms: list[float], say: Language
+) -> str:
+    low = first if after == -math.inf else after + 1
+    top = last if high == math.inf else high
+    if low is None or top is None:
+        return f"≤ {say.number(top)}" if low is None else f"≥ {say.number(low)}"
+    # A table's values need not be consecutive.
+    if atoms and atoms[0] <= low and top <= atoms[-1]:
+        inside = [atom for atom in atoms if low <= atom <= top] or [low, top]
+        low, top = inside[0], inside[-1]
+    return say.number(low) if low == top else say("{first} to {last}", first=low, last=top)
+
+
+def _interval(low: float, high: float, digits: int) -> str:
+    if low == -math.inf:
+        return f"≤ {high:.{digits}g}"
+    return f"> {low:.{digits}g}" if high == math.inf else f"({low:.{digits}g}, {high:.{digits}g}]"
+
+
+def _decimal(value: float, say: Language) -> str:
+    return (
+        say.number(value, "count")
+        if value >= 1e4
+        else f"{value:.2f}"
+        if value >= 0.1
+        else f"{value:.2g}"
+    )
+
+
+def counts_table(check: CheckResult, case: CaseResult, say: Language) -> Table:
+    names = cell_names(check, case, say)
+    cells = [
+        (name, found, due, (found - due) ** 2 / due if due else 0.0)
+        for name, found, due in zip(
+            names, check.details["observed"], check.details["expected"], strict=True
+        )
+    ]
+
+    def summed(name: str, some: list[tuple[str, Any, Any, Any]]) -> tuple[str, Any, Any, Any]:
+        found, due, term = (sum(cell[at] for cell in some) for at in (1, 2, 3))
+        return name, found, due, term
+
+    total, caption = summed(say("Total"), cells), ""
+    if len(cells) > _MOST_ROWS:
+        caption = say(
+            "The {shown} of {cells:count} cells that add most to the statistic. The csv format "
+            "lists them all.",
+            shown=_WORST_ROWS,
+            cells=len(cells),
+        )
+        cells.sort(key=lambda cell: -cell[3])
+        cells[_WORST_ROWS:] = [summed(say("All the others"), cells[_WORST_ROWS:])]
+    if check.view:
+        caption = f"{say('Applied to: {view}.', view=check.view)} {caption}".strip()
+    rows = [
+        [
+            name,
+            say.number(found, "count"),
+            _decimal(due, say),
+            f"{term:.3f}" if term < 1e4 else say.number(term, "count"),
+        ]
+        for name, found, due, term in [*cells, total]
+    ]
+    title = say("{test}: observed and expected", test=glossary.check_title(check, say))
+    numbers = [say("Observed, O"), say("Expected, E"), "(O - E)² / E"]
+    return table(title, [say("Cell")], numbers, rows, totals=True, caption=caption)
+
+
+def moments_table(case: CaseResult, say: Language) -> Table | None:
+    sample = case.summary.get("sample", {})
+    if "mean" not in sample:
+        return None
+    low, high = case.summary.get("law", {}).get("support", (None, None))
+    # A narrow law far from zero differs from its sample only in the last digits.
+    is_narrow = abs(sample["mean"]) > 1e3 * math.sqrt(sample.get("variance") or math.inf)
+    style = "exact" if is_narrow else ""
+    rows = [
+        [say("Mean"), say.number(sample["mean"], style), say.number(sample.get("law_mean"), style)],
+        [
+            say("Variance"),
+            say.number(sample.get("variance")),
+            say.number(sample.get("law_variance")),
+        ],
+        [say("Minimum"), say.number(sample["min"], style), say.number(low, style)],
+        [say("Maximum"), say.number(sample["max"], style), say.number(high, style)],
+    ]
+    title = say("Summary of {n:count} values", n=sample["n"])
+    return table(title, [say("Figure")], [say("Sample"), say("Target")], rows)

@@ -1,0 +1,127 @@
+"""A case's checks as tables, with a sentence of interpretation for each."""
+
+from collections import defaultdict
+
+from harness.results import CaseResult, CheckResult, Language, Note, note
+
+from . import glossary
+from .tables import Table, table
+
+_CLASSICAL = ("support", "chi_square", "ks", "runs", "period")
+_STEERED = ("edges", "exact")
+_GROUPS = {
+    "classical": note("Classical tests"),
+    "further": note("Further tests"),
+    "steered": note("Analysis with chosen uniforms"),
+    "battery": note("Battery for uniform engines"),
+}
+_MOST_PARTS = 4
+
+
+def _group_of(check: CheckResult) -> str:
+    if check.name in _STEERED:
+        return "steered"
+    return check.group or ("classical" if check.name in _CLASSICAL else "further")
+
+
+def check_tables(case: CaseResult, say: Language, in_full: bool = True) -> list[Table]:
+    """The checks that ran: by group and explained, or else in one bare table."""
+    ran = [check for check in case.checks if check.verdict != "skip"]
+    if not in_full:
+        return [_table(say("Tests"), ran, [], say)] if ran else []
+    groups: dict[str, list[CheckResult]] = {name: [] for name in _GROUPS}
+    for check in ran:
+        groups.setdefault(_group_of(check), []).append(check)
+    return [
+        _table(
+            say(_GROUPS[name]) if name in _GROUPS else name,
+            checks,
+            [_remarks(check, case, say) for check in checks],
+            say,
+        )
+        for name, checks in groups.items()
+        if checks
+    ]
+
+
+def _table(title: str, checks: list[CheckResult], remarks: list[list[str]], say: Language) -> Table:
+    rows = [
+        [
+            glossary.check_title(check, say),
+            glossary.badge(check.verdict, say),
+            say.number(check.statistic),
+            say.number(check.df, "count"),
+            say.number(check.critical_value),
+            say.number(check.p_value, "p"),
+            say.number(None if check.p_value is None else check.level, "short"),
+            say.number(check.n or None, "count"),
+        ]
+        for check in checks
+    ]
+    numbers = [say("Statistic"), say("Degrees of freedom"), say("Critical value"), say("p-value")]
+    numbers += [say("Test's level"), "n"]
+    return table(title, [say("Test"), say("Verdict")], numbers, rows, remarks=remarks)
+
+
+def _remarks(check: CheckResult, case: CaseResult, say: Language) -> list[str]:
+    claim = glossary.hypothesis(check, case)
+    opening = [
+        claim and note("Hypothesis: {claim}", claim=claim),
+        check.view and note("Applied to: {view}.", view=check.view),
+    ]
+    remarks = [*opening, interpret(check), *check.findings, *_workings(check), *check.notes]
+    return list(dict.fromkeys(say(remark) for remark in remarks if remark))
+
+
+def interpret(check: CheckResult) -> Note | None:
+    """The verdict in words. It cites the p-value only where that is what decided."""
+    p, level = check.p_value, check.level
+    if check.verdict == "warn":
+        return note("There is a defect, but one too rare to meet in practice.")
+    if p is None or level is None:
+        return note("It does not hold.") if check.verdict == "fail" else None
+    if check.verdict == "pass":
+        if p > level:
+            return note("The p-value is above the test's level, so it is not rejected.")
+        return note("It is not rejected.")
+    if p <= level:
+        return note("The p-value is not above the test's level, so it is rejected.")
+    return note("It is rejected.")
+
+
+def _workings(check: CheckResult) -> list[Note]:
+    """The figures behind the verdict, where a reader would want to follow them."""
+    found, fields = [], check.model_extra or {}
+    if "runs_median" in check.details:
+        found.append(
+            note(
+                "There are {up_down:count} runs up and down, and {median:count} about the median.",
+                up_down=check.details["runs_up_down"],
+                median=check.details["runs_median"],
+            )
+        )
+    if check.name == "runs" or (check.verdict != "pass" and 1 < len(check.parts) <= _MOST_PARTS):
+        found += [
+            note(
+                "Part '{name}': statistic {statistic}, p-value {p:p}.",
+                name=part.name,
+                statistic=part.statistic,
+                p=part.p_value,
+            )
+            for part in check.parts
+            if part.statistic is not None and part.p_value is not None
+        ]
+    if fields.get("total_variation") is not None:
+        found.append(note("Total variation: {distance:short}.", distance=fields["total_variation"]))
+    if fields.get("witness"):
+        found.append(note("Witness uniforms: {uniforms:exact}.", uniforms=fields["witness"]))
+    return found
+
+
+def skipped(case: CaseResult, say: Language) -> list[str]:
+    """A sentence for each reason, however many checks it stopped."""
+    by_reason = defaultdict(list)
+    for check in case.checks:
+        if check.verdict == "skip":
+            by_reason[" ".join(map(say, check.notes))].append(glossary.check_title(check, say))
+    return [f"{', '.join(names)}: {reason}" for reason, names in by_reason.items()]

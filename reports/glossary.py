@@ -1,0 +1,100 @@
+"""What reports call verdicts, checks and costs."""
+
+from harness.results import CaseResult, CheckResult, Language, Note, note
+
+from .tables import Cell
+
+# Worst first. Each has a sign, so that none is told by its colour alone.
+STATES = {
+    "fail": ("✗", note("fail")),
+    "error": ("✗", note("error")),
+    "missed": ("✗", note("control missed")),
+    "inconclusive": ("?", note("inconclusive")),
+    "warn": ("!", note("warn")),
+    "control": ("✓", note("control caught")),
+    "pass": ("✓", note("pass")),
+}
+
+_FROM_TARGET = note("the values are independent draws from the target.")
+_INDEPENDENT = note("the values are independent of one another.")
+_FAIR_BITS = note("the bits are fair and independent.")
+_UNIFORM_POINTS = note("points made of consecutive words are independent and uniform.")
+_CHECKS: dict[str, tuple[Note, Note]] = {
+    "chi_square": (
+        note("Chi-square"),
+        note("each cell has the probability that the target gives."),
+    ),
+    "ks": (note("Kolmogorov-Smirnov"), note("the values have the target's cdf.")),
+    "runs": (note("Runs"), note("the values come in random order.")),
+    "period": (note("Period"), note("the sequence does not repeat within the sample.")),
+    "support": (note("Support"), note("every value is possible under the target.")),
+    "resolutions": (note("Chi-square, coarse to fine"), _FROM_TARGET),
+    "anderson_darling": (note("Anderson-Darling"), note("the values have the target's cdf.")),
+    "tails": (note("Tails"), note("each tail holds the share that the target gives.")),
+    "moments": (note("Moments"), note("the first four moments are the target's.")),
+    "outliers": (note("Improbable values"), note("no value is too improbable for the sample.")),
+    "duplicates": (note("Duplicates"), note("values repeat only as their precision explains.")),
+    "low_bits": (note("Low bits"), note("low bits and residues are uniform in every region.")),
+    "serial": (note("Serial pairs and triples"), _INDEPENDENT),
+    "correlation": (note("Lagged correlation"), note("there is no correlation at any lag.")),
+    "poker": (note("Poker"), note("hands of five digits are as frequent as chance makes them.")),
+    "gap": (note("Gaps"), note("the gaps between visits to an interval are geometric.")),
+    "run_lengths": (note("Run lengths"), _INDEPENDENT),
+    "rank_sum": (note("Rank sum"), note("both samples come from one law.")),
+    "coverage": (note("Coverage"), note("the intervals hold the true value as often as stated.")),
+    "cost": (note("Declared cost"), note("the mean costs are those that theory gives.")),
+    "edges": (note("Extreme uniforms"), note("no uniform, however extreme, breaks the method.")),
+    "exact": (note("Exact law"), note("with ideal uniforms the method's law is the target.")),
+    "spectral": (note("Spectral test"), note("the lattice is fine enough in every dimension.")),
+    "linear_complexity": (note("Linear complexity"), _FAIR_BITS),
+    "birthday_spacings": (note("Birthday spacings"), _UNIFORM_POINTS),
+    "lagged_sums": (note("Lagged sums"), note("no word is a sum or difference of earlier ones.")),
+    "serial_tuples": (note("Serial tuples"), note("all tuples of bits are equally likely.")),
+    "collisions": (note("Collisions"), _UNIFORM_POINTS),
+    "binary_rank": (note("Binary rank"), _FAIR_BITS),
+    "rare_gaps": (note("Gaps between rare words"), note("the gaps are independent and geometric.")),
+    "hamming_weights": (note("Hamming weights"), note("words' counts of ones are independent.")),
+    "maximum_of_t": (note("Maximum of t"), note("the largest of t values has the cdf x^t.")),
+    "random_walk": (note("Random walk"), _FAIR_BITS),
+    "adjacent_seeds": (note("Adjacent seeds"), note("streams from nearby seeds are independent.")),
+}
+
+_MEASURES = {
+    "uniforms": note("uniforms"),
+    "comparisons": note("comparisons"),
+    "logarithms": note("logarithms"),
+    "exponentials": note("exponentials"),
+    "roots": note("square roots"),
+    "powers": note("powers"),
+    "trigonometric": note("trigonometric calls"),
+    "search_steps": note("search steps"),
+    "iterations": note("iterations"),
+    "acceptance_rate": note("acceptance rate"),
+}
+
+
+def state_of(case: CaseResult) -> str:
+    return case.verdict if case.expect == "pass" else "control" if case.ok else "missed"
+
+
+def badge(state: str, say: Language) -> Cell:
+    sign, word = STATES[state]
+    return Cell(f"{sign} {say(word)}", state=state)
+
+
+def check_title(check: CheckResult, say: Language) -> str:
+    """A plugin's check goes by its own name."""
+    return say(_CHECKS[check.name][0]) if check.name in _CHECKS else check.name
+
+
+def hypothesis(check: CheckResult, case: CaseResult) -> Note | None:
+    name = "rank_sum" if case.versus else check.name
+    return _CHECKS[name][1] if name in _CHECKS else None
+
+
+def measure_title(name: str, say: Language) -> str:
+    return say(_MEASURES[name]) if name in _MEASURES else name
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,86 @@
+"""Lists what has no translation: `python -m harness.reports.missing [LANG] [FOLDER ...]`.
+
+It prints TOML lines to complete, and exits with 1 if there are any. With folders it reads the
+Python files in them, for a plugin; otherwise it reads rng-harness itself.
+"""
+
+import ast
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import jinja2
+from jinja2 import nodes
+
+import harness
+from harness.results import Language
+
+_HERE = Path(__file__).parent
+
+
+def own_folders() -> list[Path]:
+    package = Path(harness.__file__).parent
+    return [folder for folder in (package, _HERE.parent / "generators", _HERE) if folder.is_dir()]
+
+
+def _name(call: ast.expr) -> str:
+    function = getattr(call, "func", None)
+    return str(getattr(function, "id", None) or getattr(function, "attr", ""))
+
+
+def _in_python(path: Path) -> Iterator[str]:
+    source = path.read_bytes()
+    if not any(word in source for word in (b"note(", b"say(", b"register_generator")):
+        return
+    # Elsewhere `say` may be any function.
+    wording = {"note", "say"} if b"Language" in source else {"note"}
+    for node in ast.walk(ast.parse(source, path)):
+        if isinstance(node, ast.Call) and _name(node) in wording and node.args:
+            first = node.args[0]
+            for choice in (first.body, first.orelse) if isinstance(first, ast.IfExp) else (first,):
+                if isinstance(choice, ast.Constant) and isinstance(choice.value, str):
+                    yield choice.value
+        elif isinstance(node, ast.FunctionDef) and any(
+            _name(mark) == "register_generator" for mark in node.decorator_list
+        ):
+            for paragraph in (ast.get_docstring(node) or "").split("\n\n"):
+                yield " ".join(paragraph.split())
+
+
+def _in_template(path: Path) -> Iterator[str]:
+    for call in jinja2.Environment().parse(path.read_text("utf-8")).find_all(nodes.Call):
+        if getattr(call.node, "name", "") == "say" and isinstance(call.args[0], nodes.Const):
+            yield call.args[0].value
+
+
+def templates_in(folders: Sequence[Path]) -> dict[str, Path]:
+    """Each English template and paragraph of a generator's docstring, and where it first is."""
+    found: dict[str, Path] = {}
+    for folder in folders:
+        files = [(path, _in_python) for path in sorted(folder.rglob("*.py"))]
+        files += [(path, _in_template) for path in sorted(folder.glob("templates/*.*"))]
+        for path, read in files:
+            # The starter's files are the user's own once they are copied.
+            for template in () if "starter_files" in path.parts else read(path):
+                if template:
+                    found.setdefault(template, path)
+    return found
+
+
+def main(lang: str = "es", *folders: str) -> int:
+    say = Language(lang)
+    templates = templates_in([Path(folder) for folder in folders] or own_folders())
+    missing = {t: path for t, path in templates.items() if say.code != lang or t not in say}
+    last = None
+    for template, path in missing.items():
+        if path != last:
+            print(f"\n# {path.name}")
+        print(f'{json.dumps(template, ensure_ascii=False)} = ""')
+        last = path
+    print(f"{len(missing)} of {len(templates)} have no translation into {lang}.", file=sys.stderr)
+    return int(bool(missing))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

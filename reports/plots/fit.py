@@ -1,0 +1,132 @@
+"""Plots of how a sample fits its target."""
+
+import math
+from itertools import pairwise
+
+from harness.results import CaseResult, CheckResult, Language
+
+from .axis import Axis
+from .canvas import BLUE, Canvas, Figure, shorten
+
+_NOTABLE_SHARE = 0.005
+
+
+def check_of(case: CaseResult, name: str) -> CheckResult | None:
+    return next((check for check in case.checks if check.name == name), None)
+
+
+def _outside(case: CaseResult, observed: list[int], say: Language) -> str:
+    share = 1 - sum(observed) / case.summary["sample"]["n"]
+    if share < _NOTABLE_SHARE:
+        return ""
+    return " " + say("{share:percent} of the values lie outside the plot.", share=share)
+
+
+def histogram(case: CaseResult, say: Language) -> Figure | None:
+    if not (data := case.summary.get("histogram")):
+        return None
+    n, edges = case.summary["sample"]["n"], data["edges"]
+    bins = [
+        (low, high, count / n / (high - low), chance / (high - low))
+        for (low, high), count, chance in zip(
+            pairwise(edges), data["observed"], data["probability"], strict=True
+        )
+        if high > low
+    ]
+    canvas = Canvas(
+        Axis(edges[0], edges[-1], say("value")),
+        Axis.over([0, *(max(found, due) for _, _, found, due in bins)], say("density"), margin=0.1),
+        [(say("sample"), "bar", 0), (say("target"), "line", 1)],
+    )
+    canvas.boxes(((low, 0), (high, found)) for low, high, found, _ in bins)
+    canvas.line([(x, due) for low, high, _, due in bins for x in (low, high)], 1)
+    caption = say("{n:count} values, under the target's mean density in each bar.", n=n)
+    caption += _outside(case, data["observed"], say)
+    return canvas.figure("histogram", say("Histogram"), caption)
+
+
+def masses(case: CaseResult, say: Language) -> Figure | None:
+    if not (data := case.summary.get("masses")):
+        return None
+    n = case.summary["sample"]["n"]
+    shares = [count / n for count in data["observed"]]
+    names = [shorten(say.number(value), 12) for value in data["values"]]
+    canvas = Canvas(
+        Axis(-0.6, len(names) - 0.4, say("value"), named=tuple(enumerate(names))),
+        Axis.over([0, *shares, *data["probability"]], say("probability"), margin=0.1),
+        [(say("sample"), "bar", 0), (say("target"), "marker", 1)],
+    )
+    canvas.boxes(((at - 0.38, 0), (at + 0.38, share)) for at, share in enumerate(shares))
+    canvas.markers(enumerate(data["probability"]), 1)
+    caption = say("The share of each value among {n:count}, and its probability.", n=n)
+    caption += _outside(case, data["observed"], say)
+    return canvas.figure("masses", say("Frequencies"), caption)
+
+
+def half_width(level: float, n: int) -> float:
+    """Of a band that the whole ECDF leaves with probability at most `level`, under any law.
+
+    This is the Dvoretzky-Kiefer-Wolfowitz inequality, with Massart's constant.
+    """
+    return math.sqrt(math.log(2 / level) / (2 * n))
+
+
+def ecdf_difference(case: CaseResult, say: Language) -> Figure | None:
+    data = case.summary.get("ecdf")
+    if not data or not data["cdf"]:
+        return None
+    n, ks = case.summary["sample"]["n"], check_of(case, "ks")
+    band = half_width(0.05, n)
+    legend = [(say("95% band"), "band", 0)]
+    # A sample leaves the 95% band now and then, so show too how far it must go to be rejected.
+    limit = ks.critical_value if ks and ks.n == n else None
+    legend += [(say("critical value"), "line", 1)] if limit else []
+    reach = 1.1 * max(band, limit or 0, *map(abs, data["difference"]))
+    canvas = Canvas(
+        Axis(0, 1, say("target's cdf, F(x)")), Axis(-reach, reach, say("ECDF - F(x)")), legend
+    )
+    canvas.band(-band, band)
+    canvas.segments([((0, 0), (1, 0))], "#8c959f", 0.6)
+    for height in (-limit, limit) if limit else ():
+        canvas.rule(height, 1)
+    points = list(zip(data["cdf"], data["difference"], strict=True))
+    if case.summary["law"]["discrete"] and len(points) < 50:
+        canvas.segments((((x, 0), (x, y)) for x, y in points), BLUE)
+        canvas.markers(points)
+    else:
+        canvas.line(points)
+    caption = say("A correct sample stays wholly inside the band at least 19 times in 20.")
+    if any(check.details.get("estimated") for check in case.checks) or "?" in (case.target or ""):
+        caption += " " + say("With estimated parameters the band is too wide.")
+    return canvas.figure("ecdf", say("ECDF difference"), caption)
+
+
+def residuals(case: CaseResult, say: Language) -> Figure | None:
+    check = check_of(case, "chi_square")
+    if check is None or "expected" not in check.details:
+        return None
+    counts = zip(check.details["observed"], check.details["expected"], strict=True)
+    heights = [(found - due) / math.sqrt(due) if due else 0.0 for found, due in counts]
+    reach = 1.1 * max(3, *map(abs, heights))
+    canvas = Canvas(
+        Axis(0.4, len(heights) + 0.6, say("cell"), whole=True),
+        Axis(-reach, reach, "(O - E) / √E"),
+        [("±2", "band", 0)],
+    )
+    canvas.band(-2, 2)
+    stems = (((cell, 0), (cell, height)) for cell, height in enumerate(heights, 1))
+    canvas.segments(stems, BLUE, min(14, max(0.5, 200 / len(heights))))
+    caption = say("One for each cell of the chi-square test. About 1 in 20 passes ±2 by chance.")
+    return canvas.figure("residuals", say("Cell residuals"), caption)
+
+
+def quantiles(case: CaseResult, say: Language) -> Figure | None:
+    if not (data := case.summary.get("qq")):
+        return None
+    x = Axis.over(data["law"], say("target's quantile"))
+    y = Axis.over([*data["law"], *data["sample"]], say("sample's quantile"))
+    canvas = Canvas(x, y, [(say("perfect fit"), "line", 1)])
+    canvas.line([(end, end) for end in (max(x.low, y.low), min(x.high, y.high))], 1)
+    canvas.dots(zip(data["law"], data["sample"], strict=True), 4.5)
+    caption = say("Another slope shows a wrong scale; a bend, a wrong shape or tail.")
+    return canvas.figure("qq", say("Q-Q plot"), caption)

@@ -1,0 +1,158 @@
+"""Plots of how values follow one another."""
+
+import math
+import re
+from itertools import pairwise
+from statistics import NormalDist
+from typing import Any
+
+from harness.results import CaseResult, Language
+
+from .axis import Axis
+from .canvas import BLUE, INK, Canvas, Figure, framed
+from .fit import check_of
+
+_SQUARE = 260
+_Vector = tuple[float, float, float]
+_MOST_COEFFICIENT = 12
+_TRIPLES_SEARCHED = 150
+
+
+def _detail(case: CaseResult, key: str) -> Any:
+    return next((check.details[key] for check in case.checks if check.details.get(key)), None)
+
+
+def lag_plot(case: CaseResult, say: Language) -> Figure | None:
+    places = case.summary.get("lag")
+    if not places or _detail(case, "points"):
+        return None
+    canvas = Canvas(Axis(0, 1, "F(x[i])"), Axis(0, 1, "F(x[i+1])"))
+    canvas.dots(pairwise(place / 1000 for place in places), 3)
+    caption = say(
+        "The first {n:count} values, each against the next. Independent ones fill the square "
+        "evenly.",
+        n=len(places),
+    )
+    if case.summary["law"]["discrete"]:
+        caption += " " + say("Each is spread at random over its jump of F.")
+    return canvas.figure("lag", say("Lag plot"), caption)
+
+
+def correlations(case: CaseResult, say: Language) -> Figure | None:
+    check = check_of(case, "correlation")
+    if check is None or not (scores := check.details.get("z_by_lag")):
+        return None
+    band = NormalDist().inv_cdf(1 - 0.025 / len(scores))
+    reach = 1.15 * max(band, *map(abs, scores))
+    canvas = Canvas(
+        Axis(0, len(scores) + 1, say("lag"), whole=True),
+        Axis(-reach, reach, "z"),
+        [(say("95% band"), "band", 0)],
+    )
+    canvas.band(-band, band)
+    stems = (((lag, 0), (lag, z)) for lag, z in enumerate(scores, 1))
+    canvas.segments(stems, BLUE, min(4, 200 / len(scores)))
+    caption = say("The rank correlation in standard errors. The band holds for all lags at once.")
+    return canvas.figure("correlation", say("Correlation by lag"), caption)
+
+
+def pairs(case: CaseResult, say: Language) -> Figure | None:
+    if not (points := _detail(case, "points")):
+        return None
+    canvas = Canvas(Axis(0, 1, "u[i]"), Axis(0, 1, "u[i+1]"), height=_SQUARE)
+    canvas.dots(pairwise(points), 2 if len(set(points)) > 300 else 5)
+    caption = say("The first {n:count} values. Lines or gaps show a lattice.", n=len(points))
+    return canvas.figure("pairs", say("Consecutive pairs"), caption)
+
+
+def zoomed_pairs(case: CaseResult, say: Language) -> Figure | None:
+    if not (points := _detail(case, "pairs_zoom")):
+        return None
+    across = Axis.over([0, *(x for x, _ in points)], "u[i]", margin=0)
+    canvas = Canvas(across, Axis(0, 1, "u[i+1]"), height=_SQUARE)
+    canvas.dots(points, 2)
+    caption = say("A thin strip of the square, in which a fine lattice can be seen.")
+    return canvas.figure("pairs-zoom", say("Consecutive pairs, magnified"), caption)
+
+
+def planes_of(points: list[float]) -> tuple[int, int, int] | None:
+    """Small whole (a, b, c) for which a u[i] + b u[i+1] + c u[i+2] is constant modulo 1."""
+    import numpy as np
+
+    if len(points) < _TRIPLES_SEARCHED:
+        return None
+    span = np.arange(-_MOST_COEFFICIENT, _MOST_COEFFICIENT + 1)
+    normals = np.stack(np.meshgrid(span, span, span[span > 0]), -1).reshape(-1, 3)
+    normals = normals[np.argsort((normals**2).sum(1), kind="stable")]
+    triples = np.lib.stride_tricks.sliding_window_view(points[:_TRIPLES_SEARCHED], 3)
+    for triple in triples[1:] - triples[0]:
+        sums = normals @ triple
+        normals = normals[np.abs(sums - np.rint(sums)) < 1e-3]  # the points have 5 decimals
+        if not len(normals):
+            return None
+    a, b, c = normals[0].tolist()
+    return a, b, c
+
+
+def _unit(vector: _Vector) -> _Vector:
+    length = math.hypot(*vector)
+    return vector[0] / length, vector[1] / length, vector[2] / length
+
+
+def _view(normal: _Vector) -> tuple[_Vector, _Vector]:
+    """The screen's right and up, for an eye that looks along the planes with this normal."""
+    a, b, c = right = _unit(normal)
+    up = _unit((-a * c, -b * c, 1 - c * c)) if abs(c) < 0.99 else (0.0, 1.0, 0.0)
+    # Tilted about the normal, so that the cube shows its depth.
+    depth = (b * up[2] - c * up[1], c * up[0] - a * up[2], a * up[1] - b * up[0])
+    x, y, z = (0.94 * high + 0.34 * deep for high, deep in zip(up, depth, strict=True))
+    return right, (x, y, z)
+
+
+def triples(case: CaseResult, say: Language) -> Figure | None:
+    points = _detail(case, "points")
+    if not points or len(points) < 3:
+        return None
+    planes = planes_of(points)
+    right, up = _view(planes or (3, -2, 0))
+
+    def place(point: tuple[float, ...]) -> str:
+        x, y = (
+            sum(w * (u - 0.5) for w, u in zip(axis, point, strict=True)) for axis in (right, up)
+        )
+        return f"{180 + 178 * x:.1f} {160 - 178 * y:.1f}"
+
+    corners = [(x, y, z) for x in (0, 1) for y in (0, 1) for z in (0, 1)]
+    cube = "".join(
+        f"M{place(a)} {place(b)}"
+        for a in corners
+        for b in corners
+        if a < b and math.dist(a, b) == 1
+    )
+    spots = dict.fromkeys(map(place, zip(points, points[1:], points[2:], strict=False)))
+    drawing = (
+        f'<path d="{cube}" stroke="#8c959f"/><path d="M{"h0M".join(spots)}h0" stroke="{BLUE}" '
+        f'stroke-width="{2 if len(spots) > 300 else 5}" stroke-linecap="round"/>'
+    )
+    caption = say("(u[i], u[i+1], u[i+2]) in the unit cube.")
+    if planes:
+        caption += " " + say(
+            "Seen edge-on, along the planes with normal ({normal}).", normal=planes
+        )
+    return framed("triples", say("Consecutive triples"), caption, drawing, 320)
+
+
+def bitmap(case: CaseResult, say: Language) -> Figure | None:
+    if not (rows := _detail(case, "bitmap")):
+        return None
+    width, steps = 4 * len(rows[0]), []
+    for y, row in enumerate(rows):
+        steps.append(f"M0 {y}.5")
+        runs = re.findall("(0*)(1+)", f"{int(row, 16):0{width}b}")
+        steps += [f"m{len(zeros)} 0h{len(ones)}" for zeros, ones in runs]
+    drawing = (
+        f'<g transform="translate(32 12) scale({296 / max(width, len(rows)):.4g})" stroke="{INK}">'
+        f'<path d="{"".join(steps)}" shape-rendering="crispEdges"/></g>'
+    )
+    caption = say("The top bit of consecutive words, row by row. It should look like noise.")
+    return framed("bitmap", say("Bitmap"), caption, drawing, 320)
