@@ -62,6 +62,14 @@ def test_every_spelling_is_seeded_and_routed(tmp_path, spelling):
     assert not set(values_of(name, 100, seed=2)) & set(first)
 
 
+def test_a_function_that_its_author_compiled_is_seeded(tmp_path):
+    before = "import numba, numpy as np\ng = numba.njit(lambda: np.random.random())"
+    source = started(function_in(tmp_path, before, "", "g()"))
+    assert source.reproducible
+    assert len(set(source.read(200))) == 200
+    assert source.as_draw() is None
+
+
 def test_draws_made_on_import_are_seeded(tmp_path):
     name = function_in(tmp_path, "import random\nK = random.random()", "", "K")
     assert values_of(name, 1) == values_of(name, 1) != values_of(name, 1, seed=2)

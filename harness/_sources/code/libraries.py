@@ -150,8 +150,8 @@ def check_arguments(function: Any, args: list[Any], params: dict[str, Any]) -> N
         raise InputError(f"{name} refuses these arguments: {error}", key="params") from None
 
 
-def declared_law(function: Any, args: list[Any], params: dict[str, Any]) -> str | None:
-    """The law that the library's documentation gives, where it has a plain name."""
+def declared_law(function: Any, args: list[Any], params: dict[str, Any]) -> Any:
+    """The law that the library's documentation gives, as text or scipy's object, or None."""
     owner = _owner(function)
     if _is_scipys(function):
         return _scipy_law(owner, args, params)

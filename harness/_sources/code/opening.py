@@ -1,5 +1,6 @@
 """Which kind of source a piece of code is."""
 
+import inspect
 import time
 from dataclasses import replace
 from typing import Any
@@ -60,7 +61,7 @@ def _built(code: Copy, seed: np.random.SeedSequence) -> Sampler | Engine | None:
     if hasattr(subject, "registered_name"):
         with code.running():
             subject = subject(*located.args, **located.params, entropy=entropy_of(seed))
-    elif hasattr(subject, "__code__") and _mentions_a_declaration(subject):
+    elif inspect.isfunction(subject) and _mentions_a_declaration(subject):
         with code.running():
             subject = bind(subject, located.args, located.params, is_setup=True).call()
     return subject if isinstance(subject, Sampler | Engine) else None

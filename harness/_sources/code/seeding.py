@@ -5,8 +5,9 @@ import pickle
 import random
 import secrets
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,9 @@ class Seeder:
         self._blocks = 0
         self._unseeded: set[int] | None = set()  # ids of Random objects, and entropy given to numpy
         self._groups: list[list[Any]] = []
+        self._has_compiled_code = False
 
-    def adopt(self, objects: Iterable[Any], seeded_too: bool) -> None:
+    def adopt(self, objects: list[Any], seeded_too: bool) -> None:
         """Seed the generators among `objects` for each block, if their author gave no seed.
 
         Generators in the same state stay so: drawing twice from one stream is a fault to be found.
@@ -65,6 +67,9 @@ class Seeder:
             groups.setdefault(state_of(item), []).extend([] if is_hidden else [item])
         self._groups = [g for g in groups.values() if seeded_too or any(map(self._is_unseeded, g))]
         self._unseeded = None
+        self._has_compiled_code = any(
+            str(type(item).__module__).startswith("numba.") for item in objects
+        )
 
     def _is_unseeded(self, generator: Any) -> bool:
         sequence = getattr(getattr(generator, "bit_generator", None), "seed_seq", None)
@@ -96,6 +101,8 @@ class Seeder:
             for index, group in enumerate(groups):
                 for generator in group:
                     _reseed(generator, child_seed(seed, index))
+            if self._has_compiled_code:
+                _numba_seeder()(*child_seed(seed, len(groups)).generate_state(2).tolist())
             # These three are where the libraries turn to the system when they are given no seed.
             stack.enter_context(swapped(np.random.bit_generator, "randbits", self._bits))
             stack.enter_context(swapped(random.Random, "seed", seed_method))
@@ -107,6 +114,18 @@ class Seeder:
         if self._unseeded is not None:
             self._unseeded.add(bits)
         return bits
+
+
+@cache
+def _numba_seeder() -> Any:
+    """Compiled code has generators of its own, which only compiled code can seed."""
+    import numba
+
+    def seed(standard: int, legacy: int) -> None:
+        random.seed(standard)
+        np.random.seed(legacy)
+
+    return numba.njit("void(int64, int64)")(seed)
 
 
 def _reseed(generator: Any, seed: np.random.SeedSequence) -> None:

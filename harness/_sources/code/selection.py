@@ -101,7 +101,9 @@ class Selection:
 
     def set_again(self, tested: Collection[str]) -> dict[str, Statement]:
         """The names that `tested` read which a later part of the file takes for its own use."""
-        used, seen, again = scopes.reach(tested, self._call_reads), set(), {}
+        used = scopes.reach(tested, self._call_reads)
+        seen: set[str] = set()
+        again: dict[str, Statement] = {}
         for step in self.steps:
             if not (step.statement.guarded or step.asks_keyboard):
                 is_import = isinstance(step.statement.node, _IMPORT)

@@ -166,6 +166,7 @@ class CodeSource(Source):
 
     def outcomes(self, count: int) -> Outcomes:
         outcomes = self._run(lambda: self._stream.take(count))
+        self.timed = not self._stream.is_ahead
         if len(outcomes) < count:
             self._notice_the_end()
         return outcomes

@@ -37,6 +37,7 @@ class Stream:
         self._producer = producer
         self.notes: list[Note] = []
         self.has_ended = False  # all that there will be is in `_waiting`
+        self.is_ahead = False  # whether one read has done the work of later ones
         self._restarts = False
         self._taken = 0
         self._batch_size = 1.0
@@ -99,6 +100,7 @@ class Stream:
             )
         taken, self._waiting = self._waiting[:count], self._waiting[count:]
         self._taken += len(taken)
+        self.is_ahead |= len(self._waiting) > max(count, _PREVIEW) or self._restarts
         return taken
 
     def _fill(self, count: int) -> None:
