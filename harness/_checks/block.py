@@ -1,6 +1,6 @@
 """A block of values, with what several checks need from it computed once."""
 
-import zlib
+import hashlib
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -30,19 +30,25 @@ class Block:
         return len(self.values)
 
     @cached_property
-    def _cells(self) -> Integers:
-        return self._partition.locate(self.values)
+    def _tally(self) -> tuple[Integers, Integers]:
+        return self._partition.tally(self.values)
 
-    @cached_property
+    @property
+    def _cells(self) -> Integers:
+        return self._tally[0]
+
+    @property
     def _counts(self) -> Integers:
-        return np.bincount(self._cells, minlength=len(self._partition))
+        return self._tally[1]
 
     @cached_property
     def _jitter(self) -> Floats:
         """One uniform for each value, to break ties."""
-        return self._random(len(self))
+        return np.random.default_rng(self._key).random(len(self))
 
-    def _random(self, count: int) -> Floats:
+    @cached_property
+    def _key(self) -> int:
+        """63 bits for random numbers that belong to this block."""
         # Keyed by the data too, so that a file needs no seed and two files share no tie-breaks.
-        checksum = zlib.crc32(self.values[:1024].tobytes())
-        return np.random.default_rng([self._salt, self.start, checksum]).random(count)
+        identity = f"{self._salt} {self.start}".encode() + self.values[:256].tobytes()
+        return int.from_bytes(hashlib.blake2b(identity, digest_size=8).digest()) >> 1

@@ -116,4 +116,4 @@ class ChiSquare(Tally):
 
 
 def _count(cells: Cells, values: Floats) -> Integers:
-    return np.bincount(cells.locate(values), minlength=len(cells))
+    return cells.tally(values)[1]

@@ -10,9 +10,35 @@ from annotated_types import Ge, Le
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
 from harness._checks.combining import Finding, bounded_sum_p, worst_of
+from harness._compile.jit import kernel
+from harness._values import Array, Integers
 from harness.results import Note, note
 
 _FEWEST_PAIRS = 20
+# Whole scores make every sum exact, so that merging in any order gives the same result.
+_LEVELS = 2**10
+_CHUNK = 2**12  # so many products of two scores fit 32 bits
+
+
+@kernel
+def _add_lagged(cells: Integers, score_of: Array, sums: Integers) -> None:
+    n = len(cells)
+    scores = np.empty(n, np.int16)
+    members = 0
+    for i in range(n):
+        scores[i] = score_of[np.uint64(cells[i])]
+        members += 2 * scores[i]
+    for lag in range(1, min(sums.shape[1], n - 1) + 1):
+        members -= scores[lag - 1] + scores[n - lag]
+        sums[0, lag - 1] += n - lag
+        sums[2, lag - 1] += members
+        for start in range(0, n - lag, _CHUNK):
+            later = scores[start + lag : start + lag + _CHUNK]
+            earlier = scores[start : start + len(later)]
+            total = np.int32(0)
+            for i in range(len(later)):
+                total = np.int32(total + np.int32(earlier[i]) * np.int32(later[i]))
+            sums[1, lag - 1] += total
 
 
 @register_check("correlation")
@@ -31,20 +57,15 @@ class Correlation(Check):
         cells = context._cells
         if len(cells) < 2:
             raise NotApplicable(note("The law has a single value."))
-        self._scores = cells.starts + cells.probabilities / 2 - 0.5
+        self._scores = np.rint((cells.starts + cells.probabilities / 2 - 0.5) * _LEVELS)
+        self._small_scores = self._scores.astype(np.int16)
         self._counts = np.zeros(len(cells), np.int64)
         # For each lag: the pairs, the sum of their products, and the sum of their members.
-        self._sums = np.zeros((3, lags))
+        self._sums = np.zeros((3, lags), np.int64)
 
     def update(self, block: Block) -> None:
         self._counts += block._counts
-        scores = self._scores[block._cells]
-        lags = np.arange(1, min(self._sums.shape[1], len(scores) - 1) + 1)
-        ends = np.cumsum(scores[: len(lags)]) + np.cumsum(scores[::-1][: len(lags)])
-        products = [scores[lag:] @ scores[:-lag] for lag in lags]
-        self._sums[:, : len(lags)] += np.array(
-            [len(scores) - lags, products, 2 * scores.sum() - ends]
-        )
+        _add_lagged(block._cells, self._small_scores, self._sums)
 
     def merge(self, later: Self) -> None:
         self._counts += later._counts

@@ -42,7 +42,7 @@ class KolmogorovSmirnov(Tally):
             outcome.notes.append(note("The law is discrete, so the p-value is conservative."))
         worst = int(np.abs(found - expected).argmax())
         outcome.statistic = float(abs(found[worst] - expected[worst]))
-        error = getattr(self.cells, "error", 0.0)  # of the target's own cdf
+        error = self.cells.error  # of the target's own cdf
         outcome.p_value = p_value(max(0.0, outcome.statistic - error), self.n)
         if error * math.sqrt(self.n) > 0.01:
             outcome.notes.append(

@@ -76,12 +76,19 @@ class Outliers(Check):
             raise NotApplicable(note("The law has a single value."))
         self._rarity = Rarity(context.law, context._cells, context._precision)
         self._hollow = self._rarity.hollow_cells()
+        self._hollow_places = np.flatnonzero(self._hollow)
+        self._farthest = (len(context._cells), 0)  # the outermost cells reached so far
         self._n = 0
         self._candidates = np.empty(0)
 
     def update(self, block: Block) -> None:
-        found = [[block.values.min(), block.values.max()]]
-        if block._counts[self._hollow].any():
+        found: list[list[float]] = [[]]
+        counts, (lowest, highest) = block._counts, self._farthest
+        if counts[: lowest + 1].any() or counts[highest:].any():
+            occupied = np.flatnonzero(counts)
+            self._farthest = min(lowest, int(occupied[0])), max(highest, int(occupied[-1]))
+            found.append([block.values.min(), block.values.max()])
+        if counts[self._hollow_places].any():
             found.append(np.unique(block.values[self._hollow[block._cells]]).tolist())
         self._keep(np.concatenate(found), len(block))
 

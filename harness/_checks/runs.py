@@ -10,7 +10,8 @@ from harness._checks import run_laws
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
 from harness._checks.combining import Finding, worst_of
-from harness._values import Array
+from harness._compile.jit import kernel
+from harness._values import Array, Floats
 from harness.results import note
 
 _FEWEST_VALUES = 5
@@ -25,18 +26,36 @@ class _Runs:
     first: bool = False
     last: bool = False
 
-    @classmethod
-    def of(cls, flags: Array) -> Self:
-        if not len(flags):
-            return cls()
-        return cls(int(np.count_nonzero(flags[1:] != flags[:-1])) + 1, flags[0], flags[-1])
-
     def extend(self, later: "_Runs") -> None:
         if not self.count:
             self.count, self.first, self.last = later.count, later.first, later.last
         elif later.count:
             self.count += later.count - int(self.last == later.first)
             self.last = later.last
+
+
+@kernel
+def _count_runs(
+    values: Floats, median: float, key: int, breaks: Array
+) -> tuple[int, int, int, int]:
+    """Turning points, crossings of the median, values above it, and ties. Fills `breaks`."""
+    n = len(values)
+    for i in range(n):  # SplitMix64, whose outputs can be computed in any order
+        z = np.uint64(key) + np.uint64(i) * np.uint64(0x9E3779B97F4A7C15)
+        z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        breaks[i] = z >> np.uint64(32)
+    rising = np.empty(n, np.bool_)
+    turns, crossings, above, ties = 0, 0, int(values[0] > median), 0
+    for i in range(n - 1):
+        x, y = values[i], values[i + 1]
+        rising[i] = (y > x) | ((y == x) & (breaks[i + 1] > breaks[i]))
+        ties += y == x
+        above += y > median
+        crossings += (x > median) != (y > median)
+    for i in range(n - 2):
+        turns += rising[i] != rising[i + 1]
+    return turns, crossings, above, ties
 
 
 @register_check("runs")
@@ -66,16 +85,16 @@ class Runs(Check):
         self._last: Ranked = (0.0, 0.0)
 
     def update(self, block: Block) -> None:
-        values = block.values
-        rising, tied = values[1:] > values[:-1], values[1:] == values[:-1]
-        ties = int(np.count_nonzero(tied))
-        jitter = block._jitter if ties else block._random(min(2, len(values)))
-        if ties:
-            rising |= tied & (jitter[1:] > jitter[:-1])
-        above = values > self._median
-        self._join((values[0], jitter[0]), (values[-1], jitter[-1]), _Runs.of(rising), len(values))
-        self._sides.extend(_Runs.of(above))
-        self._above += int(np.count_nonzero(above))
+        values, n = block.values, len(block)
+        breaks = np.empty(n, np.uint32)
+        turns, crossings, above, ties = _count_runs(values, self._median, block._key, breaks)
+        ranked = [(values[i], int(breaks[i])) for i in (0, 1 % n, -2 % n, -1)]
+        slopes = (
+            _Runs(turns + 1, ranked[1] > ranked[0], ranked[3] > ranked[2]) if n > 1 else _Runs()
+        )
+        self._join(ranked[0], ranked[3], slopes, n)
+        self._sides.extend(_Runs(crossings + 1, *(values[[0, -1]] > self._median)))
+        self._above += above
         self._ties += ties
 
     def merge(self, later: Self) -> None:

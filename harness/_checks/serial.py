@@ -11,13 +11,26 @@ from harness._checks.block import Block
 from harness._checks.combining import Finding, worst_of
 from harness._checks.multinomial import pearson
 from harness._checks.regions import bounds, name_region
+from harness._compile.jit import kernel
 from harness._laws.cells import pool
-from harness._values import Floats, Integers
+from harness._values import Array, Floats, Integers
 from harness.results import Note, note
 
 _CLASSES = {2: 64, 3: 16}  # by the length of the tuple
 _COARSE_CLASSES = {2: 8, 3: 4}
 _LEAST_EXPECTED = 10
+
+
+@kernel
+def _count_tuples(
+    cells: Integers, of_pairs: Array, of_triples: Array, pairs: Integers, triples: Integers
+) -> None:
+    codes = cells.view(np.uint64)  # an unsigned index needs no test of its sign
+    for i in range(len(codes) // 2):
+        pairs[of_pairs[codes[2 * i]], of_pairs[codes[2 * i + 1]]] += 1
+    for i in range(len(codes) // 3):
+        a, b, c = codes[3 * i], codes[3 * i + 1], codes[3 * i + 2]
+        triples[of_triples[a], of_triples[b], of_triples[c]] += 1
 
 
 @register_check("serial")
@@ -39,7 +52,7 @@ class Serial(Check):
             raise NotApplicable(note("The law has a single value."))
         self._first = {length: cells.group(count) for length, count in _CLASSES.items()}
         self._class_of = {
-            length: np.searchsorted(first, np.arange(len(cells)), side="right").astype(np.int16) - 1
+            length: np.searchsorted(first, np.arange(len(cells)), side="right").astype(np.uint8) - 1
             for length, first in self._first.items()
         }
         self._tables = {
@@ -47,12 +60,7 @@ class Serial(Check):
         }
 
     def update(self, block: Block) -> None:
-        for length, table in self._tables.items():
-            classes = self._class_of[length][block._cells[: len(block) // length * length]]
-            codes = classes[::length]
-            for place in range(1, length):
-                codes = codes * len(table) + classes[place::length]
-            table += np.bincount(codes, minlength=table.size).reshape(table.shape)
+        _count_tuples(block._cells, *self._class_of.values(), *self._tables.values())
 
     def merge(self, later: Self) -> None:
         for length, table in self._tables.items():

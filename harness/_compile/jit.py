@@ -30,10 +30,11 @@ def kernel(function: Function) -> Function:
     return cast("Function", call)
 
 
-def compile_function(function: Callable[..., Any]) -> Any:
+def compile_function(function: Callable[..., Any], label: str = "") -> Any:
     """`function` for use in compiled code, with the plain functions and tables that it uses.
 
-    Indices are checked, so that overrunning a table raises as it does in Python.
+    Indices are checked, so that overrunning a table raises as it does in Python. `label` goes into
+    the names of the machine code: cached code of two samplers must not share a symbol.
     """
     import numba
 
@@ -43,8 +44,10 @@ def compile_function(function: Callable[..., Any]) -> Any:
         if is_own_code(value):
             if id(value) not in done:
                 done[id(value)] = value  # a recursive function stays plain, and fails to compile
+                plain = rebind(value, convert)
+                plain.__qualname__ += label
                 done[id(value)] = numba.njit(
-                    rebind(value, convert),
+                    plain,
                     nogil=True,
                     boundscheck=True,
                     no_cpython_wrapper=True,

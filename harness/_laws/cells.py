@@ -43,11 +43,16 @@ class Cells:
 
     def locate(self, values: Floats) -> Integers:
         """The cell of each value."""
+        return self.tally(values)[0]
+
+    def tally(self, values: Floats) -> tuple[Integers, Integers]:
+        """The cell of each value, and the count in each cell."""
         if len(values) < 20_000 or len(self.edges) < 2:  # too few to repay loading the kernel
-            return np.searchsorted(self.edges, values).astype(np.int64)
-        found = np.empty(len(values), np.int64)
-        _locate(values, self.edges, *self._guide, found)
-        return found
+            found = np.searchsorted(self.edges, values).astype(np.int64)
+            return found, np.bincount(found, minlength=len(self))
+        found, counts = np.empty(len(values), np.int64), np.zeros(len(self), np.int64)
+        _tally(np.ascontiguousarray(values, dtype=np.float64), *self._guide, found, counts)
+        return found, counts
 
     def group(self, groups: int, least: float = 0.0) -> Integers:
         """The first cell of each of about `groups` equally likely runs of cells.
@@ -59,7 +64,7 @@ class Cells:
         return first[pool(np.add.reduceat(self.probabilities, first), least)]
 
     @cached_property
-    def _guide(self) -> tuple[float, float, Integers]:
+    def _guide(self) -> tuple[Floats, float, float, Array]:
         """Equal-width buckets over the bulk of the law, each knowing its range of cells."""
         ends = np.searchsorted(self.below, [1e-3, 1 - 1e-3]).clip(0, len(self.edges) - 1)
         low, high = self.edges[ends]
@@ -69,26 +74,40 @@ class Cells:
             scale = scale if np.isfinite(scale) else 1.0
             # The kernel's own arithmetic places the edges, so rounding cannot misplace a value.
             places = np.clip((self.edges - low) * scale, 0, buckets).astype(np.int64)
-        return float(low), float(scale), np.searchsorted(places, np.arange(buckets + 2))
+        guide = np.searchsorted(places, np.arange(buckets + 2)).astype(np.uint32)
+        return np.append(self.edges, np.inf), float(low), float(scale), guide
 
 
 @kernel
-def _locate(
-    values: Floats, edges: Floats, origin: float, scale: float, guide: Integers, found: Integers
+def _tally(
+    values: Floats,
+    edges: Floats,
+    origin: float,
+    scale: float,
+    guide: Array,
+    found: Integers,
+    counts: Integers,
 ) -> None:
     last_bucket = len(guide) - 2.0
-    last_edge = len(edges) - 1
+    # Separate loops let the processor overlap the look-ups, and unsigned indices need no test.
     for i in range(len(values)):
-        x = values[i]
-        bucket = int(min(max((x - origin) * scale, 0.0), last_bucket))
-        low, high = guide[bucket], guide[bucket + 1]
-        while high - low > 1:
-            middle = (low + high) >> 1
-            if edges[middle] < x:
-                low = middle + 1
-            else:
-                high = middle
-        found[i] = low + ((low < high) & (edges[min(low, last_edge)] < x))
+        found[i] = int(min(max((values[i] - origin) * scale, 0.0), last_bucket))
+    for i in range(len(values)):
+        x, bucket = values[i], np.uint64(found[i])
+        cell = np.uint64(guide[bucket])
+        cell += np.uint64(edges[cell] < x)
+        cell += np.uint64(edges[cell] < x)
+        if edges[cell] < x:  # a crowded bucket, as in a tail or at a pole
+            high = np.uint64(guide[bucket + np.uint64(1)])
+            while cell < high:
+                middle = (cell + high) >> np.uint64(1)
+                if edges[middle] < x:
+                    cell = middle + np.uint64(1)
+                else:
+                    high = middle
+        found[i] = cell
+    for i in range(len(values)):
+        counts[np.uint64(found[i])] += 1
 
 
 def pool(probabilities: Floats, least: float) -> Integers:
