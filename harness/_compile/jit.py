@@ -46,6 +46,8 @@ def compile_function(function: Callable[..., Any], label: str = "") -> Any:
                 done[id(value)] = value  # a recursive function stays plain, and fails to compile
                 plain = rebind(value, convert)
                 plain.__qualname__ += label
+                # Loading cached code imports its module, which must not be a user's script.
+                plain.__module__ = plain.__globals__["__name__"] = __name__
                 done[id(value)] = numba.njit(
                     plain,
                     nogil=True,
