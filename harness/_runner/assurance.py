@@ -25,7 +25,7 @@ def largest_cdf_error(cells: Cells, counts: Integers, discrete: bool) -> float:
     # Inside a cell of several values, nothing was measured.
     widths = np.diff(cells.edges, prepend=-np.inf, append=np.inf)
     inside = cells.probabilities[(widths > 1) | (not discrete)]
-    unseen = inside[inside < 2**-9].max(initial=0) + getattr(cells, "error", 0.0)
+    unseen = inside[inside < 2**-9].max(initial=0) + cells.error
     return min(1.0, float(distance + unseen) + _band(n, 1 - _CONFIDENCE))
 
 

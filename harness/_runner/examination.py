@@ -119,7 +119,7 @@ class Examination:
             return note("The values come in no order.")
         if entry.kind._subject == "fit" and self._bootstrap and entry.name not in fitted.CHECKS:
             return note("It does not allow for estimated parameters.")
-        error = getattr(self._cells_of(view), "error", 0.0)
+        error = self._cells_of(view).error
         # KS subtracts the error from its statistic, so it still sees a gross fault.
         if (
             entry.kind._subject == "fit"

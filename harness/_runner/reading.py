@@ -111,7 +111,7 @@ class Reader:
 
     def timing(self) -> list[float]:
         """The quartiles of the time per value, over the blocks read. Checks are not included."""
-        if not self._ns_per_value or not self.source.redrawable:
+        if not self._ns_per_value or not (self.source.redrawable and self.source.timed):
             return []
         # A small sample gives too few blocks, each too short, so time some more.
         count = int(

@@ -46,6 +46,8 @@ class Source(ABC):
     # Whether to read to the end when no number of draws is asked for.
     finite = False
     reproducible = True
+    timed = True  # false if one read does the work of later ones
+    may_compile = True  # false once an audit has failed
     target_is_example = False  # whether `start` gets only one law of a family yet to be fitted
     ordered = True  # false for a frequency table
     # These two are looked at after the first read.
@@ -58,12 +60,27 @@ class Source(ABC):
     def __init__(self) -> None:
         self.notes: list[Note] = []
 
+    def expect(self, draws: int) -> None:  # noqa: B027
+        """Learn, before `start`, the planned size of the first sample."""
+
     def start(self, target: Any) -> None:  # noqa: B027
         """Do what should not be timed, such as compiling. `target` is the `Law`, or None."""
 
     @abstractmethod
     def read(self, count: int) -> Values:
         """The next `count` outcomes; fewer only at the end of the data."""
+
+    def can_seek(self) -> bool:
+        """Whether each block has a seed of its own, and nothing else lasts from one to the next."""
+        return False
+
+    def seek(self, block: int) -> None:
+        """Go to an unread block. What follows depends on the seed and `block` alone."""
+        raise NotImplementedError
+
+    def audit(self) -> bool:
+        """Whether the values read are the code's own, and no artefact of compiling it."""
+        return True
 
     def as_draw(self) -> Draw | None:
         """The code behind the values, if the harness can hand it uniforms of its own."""

@@ -94,6 +94,13 @@ class SamplerSource(Source):
         values = self._draw(count)
         return values if self._pick is None else self._element(values, self._pick)
 
+    def can_seek(self) -> bool:
+        # Compiled code can change nothing outside itself. Interpreted code may keep a state.
+        return bool(self.compiled) and self._supply.engine is None
+
+    def seek(self, block: int) -> None:
+        self._supply.seek(block)
+
     def _draw(self, calls: int) -> Values:
         if self._fill is not None:
             return self._fill(self._rng, calls)

@@ -33,6 +33,9 @@ class Supply:
         self._blocks += 1
         return True
 
+    def seek(self, block: int) -> None:
+        self._blocks = block
+
     def refill(self) -> Floats:
         """The next chunk, which may overwrite the last."""
         if self.engine is not None:

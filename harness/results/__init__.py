@@ -3,6 +3,7 @@
 from harness.results._language import Language, register_translations
 from harness.results._model import (
     CaseResult,
+    Change,
     CheckResult,
     Efficiency,
     Measure,
@@ -17,6 +18,7 @@ from harness.results._storage import load
 
 __all__ = [
     "CaseResult",
+    "Change",
     "CheckResult",
     "Efficiency",
     "Language",

@@ -48,6 +48,7 @@ class CheckResult(_Record):
     verdict: Literal["pass", "warn", "fail", "skip"]
     statistic: float | None = None
     p_value: float | None = None
+    first_evidence: float | None = None
     n: int = 0
     df: int | None = None
     critical_value: float | None = None
@@ -83,6 +84,16 @@ class Efficiency(_Record):
     uniforms_per_value: float | None = None
     comparisons_per_value: float | None = None
     measures: list[Measure] = []
+    reference_ns: dict[str, float] = {}
+
+
+class Change(_Record):
+    """How a case differs from the baseline's. If it `fails`, the run is not OK."""
+
+    case: str
+    kind: Literal["failure", "fixed", "stream", "cost", "time", "added", "removed", "redefined"]
+    finding: Note
+    fails: bool = False
 
 
 class _Printable(_Record):
@@ -122,6 +133,8 @@ class CaseResult(_Printable):
     seed: int | None = None
     alpha: float | None = None
     draws: int = 0
+    budgeted_draws: int | None = None
+    digests: dict[int, str] = {}
     max_cdf_error: float | None = None
     reproducible: bool = True
     findings: list[Note] = []
@@ -180,12 +193,14 @@ class RunResult(_Printable):
     seconds: float | None = None
     versions: dict[str, str] = {}
     notes: list[Note] = []
+    changes: list[Change] | None = None
     cases: list[CaseResult]
 
     @property
     def ok(self) -> bool:
-        """Whether the run finished and every case came out as expected."""
-        return not self.interrupted and all(case.ok for case in self.cases)
+        """Whether the run finished, every case came out as expected, and no change fails it."""
+        regressed = any(change.fails for change in self.changes or ())
+        return not (self.interrupted or regressed) and all(case.ok for case in self.cases)
 
     def tally(self) -> Counter[str]:
         """Cases by verdict; controls that behaved count as `control`, others as `missed`."""
