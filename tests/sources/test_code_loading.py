@@ -110,6 +110,7 @@ SET_UPS = {
     "log file": "with open('log.txt', 'w') as log:\n    T = [6]\n    log.write('x')",
     "dataclass": "from __future__ import annotations\nfrom dataclasses import dataclass\n"
     "@dataclass\nclass P:\n    x: Later\nT = [P(6).x]",
+    "import made in C": "import time\nT = [time.strptime('6', '%d').tm_mday]",
     "magic": "%matplotlib inline\n!pip install x\nT = [6]",
 }
 

@@ -219,6 +219,12 @@ def test_a_script_with_no_main_guard_can_use_the_api(tmp_path):
     assert done.stdout == "pass True 2.0\n", done.stderr
 
 
+def test_compiling_on_import_does_not_upset_seeding(tmp_path):
+    before = "import numba, random\ng = numba.njit(lambda: random.random())\nK = g()"
+    words = ("sample", function_in(tmp_path, before, "", "g() + 0 * K"), "-n", 2, "--seed", 1)
+    assert list(map(float, cli(*words).stdout.split())) == pytest.approx([0.5, 0.5], abs=0.5)
+
+
 def test_sample_prints_the_values_and_not_the_codes_prints(tmp_path):
     name = function_in(tmp_path, "import random", "", "print('noise') or random.randint(7, 7)")
     assert cli("sample", name, "-n", 3, "--seed", 1).stdout == "7\n7\n7\n"

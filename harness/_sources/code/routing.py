@@ -11,7 +11,7 @@ import numpy as np
 from harness._plugins.declarations import Uniforms
 from harness._sources.code.bits import Bits
 from harness._sources.code.reach import Reach, entries
-from harness._sources.code.seeding import HIDDEN_NUMPY, is_library_generator
+from harness._sources.code.seeding import HIDDEN_NUMPY, SEED_FUNCTION, is_library_generator
 from harness._sources.code.stand_ins import NumpyGenerator, NumpyRandomState, StandardRandom
 
 Result = TypeVar("Result")
@@ -63,9 +63,8 @@ class Router:
             return by_kind.get(type(value), self._generator)
         if isinstance(value, types.MethodType | types.BuiltinMethodType):
             owner = self._stand_in(value.__self__)
-            name = "seed" if value.__name__.startswith("seed") else value.__name__
-            return value if owner is value.__self__ else getattr(owner, name)
-        if value is _NUMPY_SEED:
+            return value if owner is value.__self__ else getattr(owner, value.__name__)
+        if value is _NUMPY_SEED or value is SEED_FUNCTION:
             return self._legacy.seed
         if value is _RANDOM or value is _DEFAULT_RNG:
             return self._maker(value, self._standard if value is _RANDOM else self._generator)

@@ -56,7 +56,7 @@ class Scripts:
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
     ) -> Any:
         """`__import__` for the user's files. Quick, as a function may import at each call."""
-        if level or (key := (name, fromlist and tuple(fromlist))) not in self._imported:
+        if level or (key := (name, tuple(fromlist or ()))) not in self._imported:
             with self.workspace.entered():
                 module = self._find(name, globals, fromlist, level)
             if level:

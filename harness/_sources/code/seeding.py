@@ -24,6 +24,30 @@ _UNCONTROLLED = (os.urandom, random.SystemRandom, uuid.uuid4, secrets.token_byte
 _LOADING = 2**31  # apart from the seeds of the blocks
 
 
+class _SeedFunction:
+    """`random.seed`, going through whichever `Random.seed` is in force.
+
+    It compares equal to the original, by which numba finds its compiled version.
+    """
+
+    __name__ = __qualname__ = "seed"
+
+    def __init__(self) -> None:
+        self._original = random.seed
+
+    def __call__(self, a: Any = None, version: int = 2) -> None:
+        HIDDEN_RANDOM.seed(a, version)
+
+    def __eq__(self, other: object) -> bool:
+        return other is self or other is self._original
+
+    def __hash__(self) -> int:
+        return hash(self._original)
+
+
+SEED_FUNCTION = _SeedFunction()
+
+
 def is_uncontrolled(item: Any) -> bool:
     return (
         isinstance(item, random.SystemRandom)
@@ -106,7 +130,7 @@ class Seeder:
             # These three are where the libraries turn to the system when they are given no seed.
             stack.enter_context(swapped(np.random.bit_generator, "randbits", self._bits))
             stack.enter_context(swapped(random.Random, "seed", seed_method))
-            stack.enter_context(swapped(random, "seed", seed_method.__get__(HIDDEN_RANDOM)))
+            stack.enter_context(swapped(random, "seed", SEED_FUNCTION))
             yield
 
     def _bits(self, count: int) -> int:
