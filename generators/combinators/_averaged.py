@@ -15,7 +15,7 @@ _PANEL_EDGES = LOG_ODDS_REACHED * np.array([-1, -0.5, -0.25, -0.1, 0, 0.1, 0.25,
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 17))) / 2
 _MOST_ROUNDS = 100
 _MOST_KNOTS = 10_000
-_MOST_VALUES_OF_Y = 2000
+_MOST_VALUES_OF_Y = 500
 _MOST_POINTS_A_ROUND = 200_000
 _MOST_POINTS_A_TABLE = 6_000_000  # a few seconds
 _POINTS_AT_ONCE = 256
@@ -28,7 +28,7 @@ def _weights(nodes: Floats) -> Floats:
 
 
 class Averaged(Transformed):
-    """A continuous result is tabulated on first use, with a cdf good to about 1e-6."""
+    """A sum is exact. An integral with a continuous result is tabulated, to about 1e-6."""
 
     def __init__(self, transform: Transform, inner: ScalarLaw, text: str, outer: ScalarLaw) -> None:
         super().__init__(transform, inner, text, outer)
@@ -47,17 +47,15 @@ class Averaged(Transformed):
         values = values[(first <= values) & (values <= last)]
         if len(values) > _MOST_VALUES_OF_Y:
             raise NotDerivable(f"must have no variable with over {_MOST_VALUES_OF_Y} likely values")
-        return values
+        return np.asarray(values)
 
     def _tails(self, x: Floats) -> Floats:
-        if self.discrete:
+        if self.discrete or self._outer.discrete:
             return self._average(x)
         knots = self._curve.x
-        return np.where(
-            x < knots[0],
-            [[0.0], [1.0]],
-            np.where(x >= knots[-1], [[1.0], [0.0]], self._curve(x.clip(knots[0], knots[-1]))),
-        )
+        tails: Floats = self._curve(x.clip(knots[0], knots[-1]))
+        tails[:, x < knots[0]], tails[:, x >= knots[-1]] = [[0.0], [1.0]], [[1.0], [0.0]]
+        return tails
 
     def _average(self, x: Floats) -> Floats:
         batches = np.array_split(x, len(x) // _POINTS_AT_ONCE + 1)

@@ -13,6 +13,8 @@ from ._laws import Derived, Floats
 Transform = Callable[[Floats, Floats], Floats]
 
 LOG_ODDS_REACHED = 36.7  # of the largest uniform, 1 - 2^-53
+# Tails are not followed past that uniform. To call them 0 would make its value seem impossible.
+_LEAST_TAIL = 2.0**-55
 _SIGN_BIT = np.int64(-(2**63))
 
 
@@ -101,7 +103,9 @@ class Transformed(Derived):
 
     def _tail(self, side: int, x: Floats) -> Floats:
         points, back = np.unique(np.floor(x) if self.discrete else x, return_inverse=True)
-        return np.asarray(self._tails(points)[side][back].clip(0, 1)).reshape(np.shape(x))
+        is_inside = points < self.support[1] if side else points > self.support[0]
+        tail = self._tails(points)[side].clip(_LEAST_TAIL * is_inside, 1)
+        return np.asarray(tail[back]).reshape(np.shape(x))
 
     def cdf(self, x: Floats) -> Floats:
         return self._tail(0, x)
@@ -117,7 +121,8 @@ class Transformed(Derived):
             left, right, weight = x - step, x + step, 0.5 / step
         below = self.cdf(right)
         mass = np.where(below < 0.5, below - self.cdf(left), self.sf(left) - self.sf(right))
-        return np.asarray(np.maximum(mass, 0.0) * weight)
+        is_atom = not self.discrete and self.cdf(x) - self.cdf(np.nextafter(x, -np.inf)) > 1e-9
+        return np.where(is_atom, np.inf, np.maximum(mass, 0.0) * weight)
 
 
 def _require_monotone(rows: Floats) -> None:

@@ -70,7 +70,7 @@ def exponential(rate: Scale = 1.0) -> Sampler:
             if heights[layer] + rng.random() * (heights[layer + 1] - heights[layer]) < exp(-x):
                 return x
             layer, along = _pick(rng)
-            x = along * widths[layer]
+            x = along * float(widths[layer])
             if x < widths[layer + 1]:
                 return x
         return start - log(1.0 - rng.random())  # the tail is a shifted exponential
@@ -120,7 +120,7 @@ def normal(mean: Location = 0.0, sd: Scale = 1.0) -> Sampler:
             if height < exp(-0.5 * z * z):
                 return z
             layer, along = _pick(rng)
-            z = (2.0 * along - 1.0) * widths[layer]
+            z = (2.0 * along - 1.0) * float(widths[layer])
             if abs(z) < widths[layer + 1]:
                 return z
         return _normal_tail(rng) if z > 0.0 else -_normal_tail(rng)

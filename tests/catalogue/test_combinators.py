@@ -45,6 +45,20 @@ def test_compiles_fits_and_costs_what_it_derived(name, params, target):
     assert result.efficiency.compiled
 
 
+@pytest.mark.parametrize(
+    ("name", "params"),
+    [
+        ("inversion", {"quantile": "0.5 if u < 0.3 else 1.5"}),
+        ("inversion", {"quantile": "-log(1 - u)"}),
+        ("composition.continuous", {"mixing": "poisson.inversion(2)", "value": "y + z"}),
+        ("composition", {"weights": [0.7, 0.3], "components": [DIE, "exponential.inversion"]}),
+    ],
+)
+def test_a_derived_law_raises_no_alarm_at_its_jumps_or_extremes(name, params):
+    checks = ["chi_square", "outliers", "edges"]
+    assert examine(name, params=params, checks=checks).verdict == "pass"
+
+
 def test_a_wrong_quantile_formula_fails_against_its_target():
     params = {"quantile": "2*sqrt(u)", "target": 'pdf("1 - x/2", support=(0, 2))'}
     assert examine("inversion", params=params, checks=["ks"]).verdict == "fail"
