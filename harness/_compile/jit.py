@@ -1,6 +1,7 @@
 """Compiling with numba, which is imported only when something is first compiled."""
 
 import functools
+import types
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -30,17 +31,24 @@ def kernel(function: Function) -> Function:
     return cast("Function", call)
 
 
-def compile_function(function: Callable[..., Any], label: str = "") -> Any:
+def compile_function(
+    function: Callable[..., Any], label: str = "", substitute: Callable[[Any], Any] | None = None
+) -> Any:
     """`function` for use in compiled code, with the plain functions and tables that it uses.
 
     Indices are checked, so that overrunning a table raises as it does in Python. `label` goes into
     the names of the machine code: cached code of two samplers must not share a symbol.
+    `substitute` may replace each global that is used, and each attribute of a module.
     """
     import numba
 
     done: dict[int, Any] = {}
 
     def convert(value: Any) -> Any:
+        if substitute is not None:
+            value = substitute(value)
+            if isinstance(value, types.ModuleType):
+                return _seen_through(value, convert)
         if is_own_code(value):
             if id(value) not in done:
                 done[id(value)] = value  # a recursive function stays plain, and fails to compile
@@ -61,3 +69,14 @@ def compile_function(function: Callable[..., Any], label: str = "") -> Any:
         return value
 
     return convert(function)
+
+
+def _seen_through(module: types.ModuleType, convert: Callable[[Any], Any]) -> types.ModuleType:
+    view = types.ModuleType(module.__name__)
+
+    def attribute(name: str) -> Any:
+        setattr(view, name, convert(getattr(module, name)))
+        return getattr(view, name)
+
+    vars(view)["__getattr__"] = attribute
+    return view

@@ -44,12 +44,14 @@ def _rows(words: Any, address: int, flat: Any, lengths: Any) -> Any:
     return flat[:used]
 
 
-def compile_draw(draw: Callable[..., Any]) -> Callable[[Feed, int], Values]:
+def compile_draw(
+    draw: Callable[..., Any], substitute: Callable[[Any], Any] | None = None
+) -> Callable[[Feed, int], Values]:
     """A function that calls `draw` a given number of times. Raises if numba cannot compile it."""
-    key = fingerprint(draw)
+    key = None if substitute else fingerprint(draw)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        compiled = compile_function(draw, key or "")
+        compiled = compile_function(draw, key or "", substitute)
         if key and (found := cache.find(key)):
             try:
                 return _filler(compiled, found[1], key, found[0])

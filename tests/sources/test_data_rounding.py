@@ -94,3 +94,9 @@ def test_decimals_excuses_padding(tmp_path):
 @pytest.mark.parametrize("values", [[0] * 500, np.random.default_rng(8).integers(2, size=500)])
 def test_zeros_and_ones_are_not_rounded_uniforms(values):
     assert examine(values, "uniform()", draws=None).verdict == "fail"
+
+
+def test_precision_is_judged_on_every_column():
+    rng = np.random.default_rng(9)
+    rows = np.column_stack([rng.poisson(3, 30_000), rng.gamma(2, size=30_000)])
+    assert read_all(rows, "independent(poisson(mu=3), gamma(a=2))").source.precision == DOUBLE

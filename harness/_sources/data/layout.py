@@ -191,7 +191,7 @@ def _no_values(rows: list[Row], reading: Reading) -> str:
         return f"{brief(rows[0].text)} is not a number, and no values follow it"
     return (
         f"{brief(rows[-1].text)} is not a number, nor is anything above it; for labels give a "
-        "target such as pmf({'a': 1/2, 'b': 1/2})"
+        "target such as pmf({'a': 1/2, 'b': 1/2}) or permutation(items=['a', 'b', 'c'])"
     )
 
 

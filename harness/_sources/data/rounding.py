@@ -24,7 +24,10 @@ _WRITTEN = re.compile(r"[-+]?(\d*)\.?(\d*)(?:[ed]([-+]?\d{1,3}))?", re.IGNORECAS
 def find_precision(values: Array, reading: Reading) -> Precision:
     if reading.options.decimals is not None:
         return _noted(Decimal(step=10.0**-reading.options.decimals), reading)
-    sample = values[:: max(1, len(values) // _SAMPLED)]
+    # Not every k-th value: rows laid end to end would then show only some of their columns.
+    sample = (
+        values if len(values) <= _SAMPLED else np.random.default_rng(0).choice(values, _SAMPLED)
+    )
     sample = sample[np.isfinite(sample)]
     if not len(sample):
         return DOUBLE
