@@ -42,20 +42,20 @@ class Edges(Check):
         steps: Annotated[int, Ge(1000), Le(10**10)] | None = None,
     ) -> None:
         super().__init__(context)
-        self._subject, self._replay = Subject.of(context), replay
+        self._sampler, self._replay = Subject.of(context), replay
         self._budget = budget_for(context, _STEPS, steps)
 
     def finish(self) -> Outcome:
         with quietly():
-            memory = Memory(self._subject.draw.call)
-            runner, ordinary = warm_up(self._subject, self._budget, memory)
+            memory = Memory(self._sampler.draw.call)
+            runner, ordinary = warm_up(self._sampler, self._budget, memory)
             with runner.guarded():
-                judge = Judge(self._subject, self.context._cells, ordinary)
+                judge = Judge(self._sampler, self.context._cells, ordinary)
                 faults = judge(ordinary, weigh=False)
                 sound = [run for run, fault in zip(ordinary, faults, strict=True) if fault is None]
                 if not any(run.uniforms for run in sound):
                     raise NotApplicable(note("No ordinary draw takes a uniform and goes well."))
-                surveyor = Surveyor(runner, judge, self._subject.seed)
+                surveyor = Surveyor(runner, judge, self._sampler.seed)
                 size = max(1.0, sum(len(run.values) for run in sound) / len(sound))
                 if self._replay is not None:
                     return self._replayed(runner(self._replay), judge, surveyor, size)
@@ -64,7 +64,7 @@ class Edges(Check):
     def _searched(
         self, runner: Runner, ordinary: list[Run], judge: Judge, surveyor: Surveyor, size: float
     ) -> Outcome:
-        search = Search(runner, self._subject.seed)
+        search = Search(runner, self._sampler.seed)
         search.run(ordinary)
         faults = judge([probe.run for probe in search.probes])
         defects = defects_among(search.probes, faults, surveyor, size)
@@ -90,7 +90,7 @@ class Edges(Check):
         return self._outcome(defects, 1, done, surveyor)
 
     def _outcome(self, defects: list[Defect], n: int, done: Note, surveyor: Surveyor) -> Outcome:
-        notes = [done, *self._subject.notes]
+        notes = [done, *self._sampler.notes]
         if surveyor.slow_calls:
             notes.append(note("Some calls were too long to finish, but did not look like hangs."))
         if not defects:
@@ -107,7 +107,7 @@ class Edges(Check):
                 *worst.findings(),
                 replay,
                 *(item for defect in defects[1:_MOST_SHOWN] for item in defect.findings()),
-                *self._subject.notes,
+                *self._sampler.notes,
             ],
             notes=notes,
             fields={"witness": worst.witness},

@@ -8,8 +8,8 @@ from annotated_types import Ge, Le, Lt
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._laws.base import ScalarLaw
 from harness._steering.continuous import measure
-from harness._steering.discrete import Recovered, Row, recover
-from harness._steering.masses import masses_of
+from harness._steering.discrete import Recovered, Row, doubt_about, recover
+from harness._steering.masses import Masses, masses_of
 from harness._steering.memory import Memory
 from harness._steering.paths import CannotFollow, require_no_state
 from harness._steering.runs import Run, Runner
@@ -45,31 +45,47 @@ class Exact(Check):
         steps: Annotated[int, Ge(1000), Le(10**10)] | None = None,
     ) -> None:
         super().__init__(context)
-        self._subject, self._tolerance = Subject.of(context), tolerance
+        self._sampler, self._tolerance = Subject.of(context), tolerance
         self._budget = budget_for(context, _STEPS, steps)
 
     def finish(self) -> Outcome:
-        law = self._subject.law
+        law = self._sampler.law
         with quietly():
             masses = masses_of(law)
             if masses is None and not isinstance(law, ScalarLaw):
                 raise NotApplicable(note("It does not apply to this kind of law."))
-            if masses and masses.outcomes * _FEWEST_STEPS_AN_OUTCOME > self._budget.left:
-                raise NotApplicable(note("The law has too many outcomes for the budget of steps."))
+            self._refuse_too_many(masses, 1)
             try:
-                memory = Memory(self._subject.draw.call)
-                runner, ordinary = warm_up(self._subject, self._budget, memory)
+                memory = Memory(self._sampler.draw.call)
+                runner, ordinary = warm_up(self._sampler, self._budget, memory)
                 require_no_state(memory)
+                self._refuse_too_many(masses, max(len(run.values) for run in ordinary))
+                self._allow_for_stand_ins(ordinary)
                 with runner.guarded():
                     if masses:
-                        return self._discrete(recover(self._subject, runner, masses))
+                        return self._discrete(recover(self._sampler, runner, masses))
                     return self._continuous(self.context.law, runner, ordinary)
             except CannotFollow as error:
                 raise NotApplicable(note("Not proved: {reason}.", reason=error.reason)) from None
 
+    def _refuse_too_many(self, masses: Masses | None, values_a_call: int) -> None:
+        most = max(self._budget.left, 0) / _FEWEST_STEPS_AN_OUTCOME
+        if masses and masses.outcomes > most ** (1 / max(values_a_call, 1)):
+            raise NotApplicable(note("A call has too many outcomes for the budget of steps."))
+
+    def _allow_for_stand_ins(self, ordinary: list[Run]) -> None:
+        if any(run.took_whole_numbers for run in ordinary):
+            if not any(run.lines for run in ordinary):
+                raise CannotFollow(note("it makes whole numbers in compiled code"))
+            self._sampler.notes.append(
+                note("A whole number from random or numpy is taken to be uniform in its range.")
+            )
+
     def _discrete(self, law: Recovered) -> Outcome:
         tolerance = self._tolerance or _TOLERANCE
         variation, bound = law.total_variation, law.unexplored + self._error_of_target()
+        if variation > tolerance + bound:
+            bound += 2 * doubt_about(self._sampler.law, law.rows)
         is_wrong = variation > tolerance + bound
         if not is_wrong and bound > max(tolerance, _MOST_UNEXPLORED):
             raise NotApplicable(
@@ -95,8 +111,8 @@ class Exact(Check):
             statistic=variation,
             critical_value=tolerance + bound,
             n=law.paths,
-            findings=[*_worst_of(law), proved, *self._subject.notes],
-            notes=[proved, *[cost] * is_whole, *self._subject.notes],
+            findings=[*_worst_of(law), proved, *self._sampler.notes],
+            notes=[proved, *[cost] * is_whole, *self._sampler.notes],
             fields={"total_variation": variation},
             details={
                 "error_bound": bound,
@@ -110,7 +126,7 @@ class Exact(Check):
     def _continuous(self, law: ScalarLaw, runner: Runner, ordinary: list[Run]) -> Outcome:
         if any(len(run.uniforms) != 1 or len(run.values) > 1 for run in ordinary):
             raise CannotFollow(note("it is not a monotone function of one uniform"))
-        found = measure(self._subject, law, runner, max(run.steps for run in ordinary))
+        found = measure(self._sampler, law, runner, max(run.steps for run in ordinary))
         default = _TOLERANCE if found.is_proved_monotone else _TOLERANCE_UNPROVED
         allowed = (self._tolerance or default) + self._error_of_target()
         allowed += min(2 * found.resolution, _COARSEST_UNIFORM)
@@ -127,7 +143,7 @@ class Exact(Check):
             resolution=found.resolution,
         )
         seen = note("It was monotone at every uniform tried, but that could not be proved.")
-        remarks = [*[seen] * (not found.is_proved_monotone), *self._subject.notes]
+        remarks = [*[seen] * (not found.is_proved_monotone), *self._sampler.notes]
         return Outcome(
             verdict="fail" if found.error > allowed else "pass",
             statistic=found.error,

@@ -60,8 +60,8 @@ class _Curve:
         return self._known[index]
 
     def points(self) -> tuple[Integers, Floats]:
-        """Those that are finite. The others are for the check `edges` to report."""
-        indices = np.array(sorted(self._known))
+        """Those that are finite, short of the two ends. The others are for the check `edges`."""
+        indices = np.array(sorted(self._known.keys() - {0, LAST}))
         values = np.array([self._known[index] for index in indices.tolist()], dtype=float)
         return indices[np.isfinite(values)], values[np.isfinite(values)]
 
@@ -71,7 +71,7 @@ def measure(subject: Subject, law: ScalarLaw, runner: Runner, steps_a_call: int)
     curve, rng = _Curve(runner), random.Random(subject.seed)
     count = runner.budget.left // 4 // (steps_a_call + runner.overhead)
     count = int(np.clip(count, _FEWEST_EVEN_POINTS, _EVEN_POINTS))
-    tails = [0, *(2**power for power in range(0, 53, 1 if count == _EVEN_POINTS else 4))]
+    tails = [2**power for power in range(0, 53, 1 if count == _EVEN_POINTS else 4)]
     even = [index_of((i + rng.random()) / count) for i in range(count)]
     for index in (*even, *tails, *(LAST - index for index in tails)):
         curve(index)

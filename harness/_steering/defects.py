@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from harness._errors import brief
 from harness._steering.faults import Fault
 from harness._steering.grid import STEP
 from harness._steering.probes import Probe
@@ -27,6 +28,8 @@ class Defect:
         """What happens, where and how often."""
         fault = self.fault
         facts: dict[str, Any] = {"witness": self.witness, "value": fault.value}
+        if fault.kind == "impossible" and not isinstance(fault.value, int | float):
+            facts["value"] = brief(fault.value)
         if fault.kind == "exception":
             what = note("With the uniforms [{witness:exact}] it raises {value}.", **facts)
         elif fault.kind == "hang":
@@ -44,19 +47,13 @@ class Defect:
                 rarity=fault.rarity,
                 **facts,
             )
-        often = {"probability": self.probability}
-        if fault.place is None:
-            return [
-                what,
-                note("That has a probability of about {probability:short} a draw.", **often),
-            ]
-        where = note(
-            "That has a probability of about {probability:short} a draw, at {place}: {code}",
-            place=self._place(),
-            code=linecache.getline(*fault.place).strip()[:_LONGEST_LINE],
-            **often,
+        often = note(
+            "That has a probability of about {chance:short} a draw.", chance=self.probability
         )
-        return [what, where]
+        code = linecache.getline(*fault.place).strip()[:_LONGEST_LINE] if fault.place else ""
+        if not code:
+            return [what, often]
+        return [what, often, note("The line is {place}: {code}", place=self._place(), code=code)]
 
     def details(self) -> dict[str, Any]:
         facts = {"kind": self.fault.kind, "value": self.fault.value, "place": self._place()}

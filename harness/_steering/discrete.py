@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from harness._laws.base import ScalarLaw
+from harness._laws.base import Law, ScalarLaw
 from harness._steering.masses import Masses, admit_each
 from harness._steering.paths import CannotFollow, Exploration, explore
 from harness._steering.runs import Runner
@@ -48,6 +49,14 @@ class Recovered:
         return min(1.0, self.lost + math.fsum(part for part in excess if part > 0))
 
 
+def doubt_about(law: Law, rows: list[Row]) -> float:
+    """How far the target's own masses are from the steps of its cdf, over the values given."""
+    if not isinstance(law, ScalarLaw) or law.atoms is not None:
+        return 0.0
+    values = np.array([row.value for row in rows if row.target], dtype=float)
+    return float(np.abs(law.cdf(values + 0.5) - law.cdf(values - 0.5) - law.density(values)).sum())
+
+
 def recover(subject: Subject, runner: Runner, masses: Masses) -> Recovered:
     """Of a call that gives several values, the law is that of all its values pooled."""
     found = explore(runner)
@@ -72,7 +81,7 @@ def _hashable(value: Any) -> Any:
         return tuple(map(_hashable, value))
     if value != value:
         return math.nan
-    return value if type(value).__hash__ else repr(value)
+    return value if isinstance(value, Hashable) else repr(value)
 
 
 def _mean_size(found: Exploration, is_batch: bool) -> tuple[float, float]:

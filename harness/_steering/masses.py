@@ -61,7 +61,7 @@ def admit_each(
     subject: Subject, outcomes: list[Any]
 ) -> tuple[list[int], Any, dict[int, Impossible]]:
     """The places of the outcomes that the law can give, those admitted, and why not the others."""
-    places, refused = list(range(len(outcomes))), {}
+    places, refused = list(range(len(outcomes))), dict[int, Impossible]()
     while places:
         try:
             return places, subject.admitted([outcomes[place] for place in places]), refused

@@ -7,6 +7,7 @@ import operator
 import sys
 import types
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,10 @@ from harness._steering.steps import OWN, PLUMBING, origin_of
 
 ATOMS = {int, float, bool, str, bytes, complex, type(None), range}
 _LIBRARIES = {"numpy", "scipy", "numba", "pandas", "random", "logging", "typing", "abc", "_abc"}
-_STAND_INS = (
+_LIBRARIES |= {"pydantic", "pydantic_core", "matplotlib", "sympy", "mpmath"}
+_NOT_SEARCHED = (
     "harness._counting",
+    "harness.results",
     *(f"harness._sources.code.{name}" for name in ("routing", "stand_ins", "bits")),
 )
 _ITEMS_A_STEP = 100
@@ -60,7 +63,7 @@ class Memory:
             return [item.__self__, getattr(item, "__func__", None)]
         self.has_iterator |= isinstance(item, Iterator)
         home = str((item if isinstance(item, type) else type(item)).__module__)
-        if home.partition(".")[0] in _LIBRARIES or home.startswith(_STAND_INS):
+        if home.partition(".")[0] in _LIBRARIES or home.startswith(_NOT_SEARCHED):
             return []
         if isinstance(item, type):
             is_standard = home.partition(".")[0] in sys.stdlib_module_names
@@ -74,12 +77,13 @@ class Memory:
             return list(item)
         if isinstance(item, dict):
             return self._watch(lambda: [*item, *item.values()])
-        getattr(item, "__dict__", None)  # asking for it later would change the referents
+        with suppress(AttributeError):  # asking for it later would change the referents
+            object.__getattribute__(item, "__dict__")
         return self._watch(lambda: gc.get_referents(item))
 
     def _record_function(self, function: types.FunctionType) -> list[Any]:
         origin = origin_of(function.__code__.co_filename)
-        if origin == PLUMBING and function.__module__.startswith(_STAND_INS):
+        if origin == PLUMBING and function.__module__.startswith(_NOT_SEARCHED):
             return []
         parts: list[Any] = [*(function.__closure__ or ()), function.__defaults__]
         if origin != OWN:

@@ -12,8 +12,9 @@ from harness._steering.runs import Run, Runner
 _ABSURD = 1e6  # times as often as the law allows
 _ROUNDING = 8  # so few uniforms at an end stand for a whole tail, whatever value they give
 _LEAST_RARITY = 1e-24
-_CONFIRMING_STEPS = 1_500_000
+_CONFIRMING_STEPS = 1_000_000
 _SHARE_TRIALS = 16
+_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,11 @@ class Surveyor:
 
     def survey(self, run: Run, fault: Fault, chosen: Sequence[int]) -> Region | None:
         """None if, looked at closely, it is no fault."""
-        uniforms = run.uniforms[: max(chosen, default=-1) + 1]
-        if not self._recurs(uniforms, fault):
-            uniforms = run.uniforms
-            if not self._recurs(uniforms, fault):
+        length = max(chosen, default=-1) + 1
+        while not self._recurs(uniforms := run.uniforms[:length], fault):
+            if length >= len(run.uniforms):
                 return None
+            length = 2 * length + 1
         if fault.kind == "improbable" and self._is_as_rare_as_it_should_be(uniforms, fault, chosen):
             return None
         spans = {position: self._span(uniforms, position, fault) for position in chosen}
@@ -107,17 +108,20 @@ class Surveyor:
         return span_around(is_bad, index_of(uniforms[position]), exact=False)
 
     def _is_endless(self, uniforms: list[float], spans: dict[int, Span]) -> bool:
-        """A search of a heavy tail gets longer by degrees. A hang starts all at once."""
-        runner = self._runner
+        """A draw from a heavy tail gets longer by degrees. A hang starts all at once."""
+        runner, mildest = self._runner, uniforms
         for position, (low, high) in list(spans.items())[-1:]:
             margin = 1 + (high - low) // 16
-            for index in (i for i in (low - margin, high + margin) if 0 <= i <= LAST):
-                run = runner(_with(uniforms, position, index * STEP))
-                if max(run.steps, run.library_steps) > runner.limit // 4:
-                    return False
+            for inside, outside in ((low, low - margin), (high, high + margin)):
+                if 0 <= outside <= LAST:
+                    mildest = _with(uniforms, position, inside * STEP)
+                    beside = _with(uniforms, position, outside * STEP)
+                    runs = (runner(beside, seed) for seed in range(_NEIGHBOURS))
+                    if any(max(r.steps, r.library_steps) > runner.limit // 4 for r in runs):
+                        return False
         if not self._has_confirmed_a_hang:
             limit = max(_CONFIRMING_STEPS, 3 * runner.limit)
-            self._has_confirmed_a_hang = runner(uniforms, limit=limit).hung
+            self._has_confirmed_a_hang = runner(mildest, limit=limit).hung
         return self._has_confirmed_a_hang
 
     def _share(self, uniforms: list[float], spans: dict[int, Span], fault: Fault) -> float:

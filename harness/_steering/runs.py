@@ -15,11 +15,18 @@ import numpy as np
 
 from harness._sources.base import Draw
 from harness._steering import isolation
-from harness._steering.steps import OWN, Budget, Place, Stepper, origin_of
+from harness._steering.steps import (
+    OWN,
+    PLUMBING,
+    Budget,
+    Place,
+    Stepper,
+    origin_of,
+    origin_of_frame,
+)
 
 _STEPS_A_CALL = 40
 _LONGEST_CAUSE = 200
-_BRIDGE_TO_NUMPY = "harness._sources.code.bits"
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,16 @@ class Run:
     place: Place | None = None
     error: str | None = None
     hung: bool = False
-    fed_compiled_code: bool = False
+    takers: frozenset[str] = frozenset()  # the stand-ins that asked for uniforms
+
+    @property
+    def fed_compiled_code(self) -> bool:
+        return "Bits._double" in self.takers
+
+    @property
+    def took_whole_numbers(self) -> bool:
+        """Whether it called the stand-in for a library's whole numbers in a range."""
+        return "_below" in self.takers
 
 
 class _Script(Stepper):
@@ -46,11 +62,13 @@ class _Script(Stepper):
         self.given: list[float] = []
         self.lines: set[Place] = set()
         self.place: Place | None = None
-        self.fed_compiled_code = False
+        self.takers: set[str] = set()
 
     def random(self) -> float:
         self.spend(1)
-        self.fed_compiled_code |= sys._getframe(1).f_globals.get("__name__") == _BRIDGE_TO_NUMPY
+        code = sys._getframe(1).f_code
+        if origin_of(code.co_filename) == PLUMBING:
+            self.takers.add(code.co_qualname)
         self.given.append(uniform := self._next())
         return uniform
 
@@ -94,7 +112,7 @@ def run_once(draw: Draw, uniforms: Sequence[float], seed: int, limit: int) -> Ru
     if (error := script.error) is not None and not script.halted:
         cause = f"{type(error).__name__}: {str(error)[:_LONGEST_CAUSE]}".removesuffix(": ")
         for frame, line in traceback.walk_tb(error.__traceback__):
-            if origin_of(frame.f_code.co_filename) == OWN:
+            if origin_of_frame(frame) == OWN:
                 place = frame.f_code.co_filename, line
     values = [] if script.halted or cause else values
     return Run(
@@ -106,7 +124,7 @@ def run_once(draw: Draw, uniforms: Sequence[float], seed: int, limit: int) -> Ru
         place,
         cause,
         bool(script.halted),
-        script.fed_compiled_code,
+        frozenset(script.takers),
     )
 
 

@@ -4,9 +4,10 @@ A state is taken where a round of a loop starts. What cannot be seen there, the 
 the iterators, is named by its history: the spans of the uniforms drawn before it came to be.
 """
 
+import gc
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from types import FrameType
+from types import BuiltinFunctionType, CellType, FrameType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -168,8 +169,8 @@ class Walk(Stepper):
             if name in round_.live or not _is_immutable(value)
         )
 
-    def _name(self, value: Any, seen: dict[int, int]) -> Hashable:
-        kind = type(value)
+    def _name(self, value: Any, seen: dict[int, int]) -> Any:
+        kind: Any = type(value)
         if kind is Steered:
             if not value.can_be_pinned():
                 raise _Unnamed
@@ -183,13 +184,21 @@ class Walk(Stepper):
             return id(value)
         if id(value) in seen:
             return "again", seen[id(value)]
+        if kind is MethodType:
+            return value.__func__, self._name(value.__self__, seen)
+        if kind is BuiltinFunctionType and isinstance(value.__self__, ModuleType):
+            return value
         if kind is not tuple:
             seen[id(value)] = len(seen)
         if kind is np.ndarray and value.base is None and value.size <= _LARGEST_STATE:
             items = value.ravel().tolist()
-            kind = value.dtype.str, value.shape  # type: ignore[assignment]
+            kind = value.dtype.str, value.shape
         elif kind in _CONTAINERS and len(value) <= _LARGEST_STATE:
             items = [*value, *value.values()] if kind is dict else value
+        elif kind is FunctionType and not vars(value) and not value.__kwdefaults__:
+            kind, items = value.__code__, [value.__defaults__, *(value.__closure__ or ())]
+        elif kind is CellType:
+            items = gc.get_referents(value)
         else:
             raise _Unnamed
         self.steps += 2 * len(items)

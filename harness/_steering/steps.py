@@ -37,6 +37,12 @@ def origin_of(file: str) -> int:
     return LIBRARY if file.startswith((_STANDARD_LIBRARY, "<frozen")) else OWN
 
 
+def origin_of_frame(frame: FrameType) -> int:
+    file = frame.f_code.co_filename
+    # scipy writes some of its methods as text, and runs that in no module.
+    return LIBRARY if file == "<string>" and "__name__" not in frame.f_globals else origin_of(file)
+
+
 class Budget:
     """Steps left to spend. A step is about one line of interpreted code."""
 
@@ -105,7 +111,7 @@ class Stepper:
         raise NotImplementedError
 
     def _on_call(self, frame: FrameType, event: str, arg: Any) -> Any:
-        origin = origin_of(frame.f_code.co_filename)
+        origin = origin_of_frame(frame)
         if origin == PLUMBING:
             return None
         return self.tracer_for(frame) if origin == OWN else self._on_library_line

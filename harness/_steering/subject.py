@@ -12,7 +12,7 @@ from harness._sources.base import Draw, entropy_of
 from harness._steering.memory import Memory
 from harness._steering.runs import Run, Runner
 from harness._steering.steps import Budget
-from harness._values import Values, from_rows
+from harness._values import Array, Values, from_rows
 from harness.results import Note, note
 
 _THOROUGH = 10  # times the steps
@@ -76,7 +76,7 @@ def _as_values(outcomes: list[Any], law: Law) -> Values:
     return _flat(outcomes)
 
 
-def _flat(items: list[Any]) -> Any:
+def _flat(items: list[Any]) -> Array:
     if all(
         type(item) is float or (type(item) in (int, bool) and abs(item) < 2**63) for item in items
     ):
