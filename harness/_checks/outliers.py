@@ -46,7 +46,7 @@ class Rarity:
                 density = np.maximum(density, np.where(jump > 1e-12, jump / blur, 0))
             # The density backs up a tail probability that may have been computed as 1 - cdf.
             in_a_tail = np.maximum(tail, density * reach)
-            in_a_hole = np.where(tail > 1e-9, density * span, 1.0)
+            in_a_hole = np.where((tail > 1e-9) & (span > 0), density * span, 1.0)
             chance = np.minimum(2 * in_a_tail, in_a_hole)
         return np.asarray(np.nan_to_num(chance, nan=1.0).clip(0, 1))
 
