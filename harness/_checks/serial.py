@@ -60,7 +60,8 @@ class Serial(Check):
         }
 
     def update(self, block: Block) -> None:
-        _count_tuples(block._cells, *self._class_of.values(), *self._tables.values())
+        classes, tables = self._class_of, self._tables
+        _count_tuples(block._cells, classes[2], classes[3], tables[2], tables[3])
 
     def merge(self, later: Self) -> None:
         for length, table in self._tables.items():

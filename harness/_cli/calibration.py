@@ -99,7 +99,7 @@ def _table_by_size(found: Found) -> str:
     sizes = sorted({n for groups in found.values() for _, n in groups})
     rows = []
     for name, groups in found.items():
-        by_size = defaultdict(list)
+        by_size: dict[int, list[float]] = defaultdict(list)
         for (_, n), evidence in groups.items():
             by_size[n] += evidence
         rows.append([name, *(_rate(by_size[n], LEVELS[1]) for n in sizes)])
