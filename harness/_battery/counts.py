@@ -32,8 +32,6 @@ def fair_coins(count: int) -> Floats:
 
 
 class SerialTuples(Counting):
-    most_words = 2**20
-
     def take(self, words: Words) -> None:
         self.details = self.details or pictures(words)
         super().take(words)
@@ -57,8 +55,6 @@ class SerialTuples(Counting):
 
 
 class HammingWeights(Counting):
-    most_words = 2**20
-
     def histograms(self, count: int, bits: int) -> list[Counted]:
         histograms: list[Counted] = []
         for length, finest in ((1, 0.0), (2, 0.02), (4, 0.12), (7, 0.25)):
@@ -76,8 +72,6 @@ class HammingWeights(Counting):
 
 
 class MaximumOfT(Counting):
-    most_words = 2**20
-
     def histograms(self, count: int, bits: int) -> list[Counted]:
         histograms: list[Counted] = []
         width = min(bits, MOST_REVERSED)

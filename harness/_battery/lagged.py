@@ -12,8 +12,8 @@ from harness._checks.combining import Finding
 from harness._values import Array
 from harness.results import Note, note
 
-_LONGEST_LAG: dict[Effort, int] = {"quick": 128, "standard": 640, "thorough": 1280}
-_LONGEST_BYTE_LAG = 256
+_LONGEST_LAG: dict[Effort, int] = {"quick": 128, "standard": 256, "thorough": 1280}
+_LONGEST_BYTE_LAG = 192
 _TERMS: dict[Effort, int] = {"quick": 256, "standard": 256, "thorough": 2048}
 _DIRECTIONS = 32
 

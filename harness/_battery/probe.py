@@ -16,6 +16,7 @@ from harness.results import Note, note
 
 ROUND = 2**21  # words
 LEAST_EXPECTED = 20
+_MOST_COUNTED = 2**19  # words of a round
 
 
 class Probe(ABC):
@@ -81,8 +82,6 @@ Counted: TypeAlias = tuple[Histogram, Callable[[Words], Array]]
 class Counting(Probe):
     """A test made of histograms, which are laid out to suit the length of the first round."""
 
-    most_words = ROUND
-
     def __init__(self, effort: Effort) -> None:
         super().__init__(effort)
         self._histograms: list[Counted] | None = None
@@ -91,7 +90,7 @@ class Counting(Probe):
     def histograms(self, count: int, bits: int) -> list[Counted]: ...
 
     def take(self, words: Words) -> None:
-        words = words[: self.most_words]
+        words = words[:_MOST_COUNTED]
         if self._histograms is None:
             self._histograms = self.histograms(len(words), words.bits)
         for histogram, cells_of in self._histograms:

@@ -55,6 +55,12 @@ def _modulus_of(source: Source) -> int | None:
     return None if modulus == 2**53 else modulus
 
 
+def _last_words(source: Source | None) -> Array:
+    assert isinstance(source, EngineSource | DataSource)
+    assert source.last_words is not None
+    return source.last_words
+
+
 def planned_words(context: Context, source: Source) -> int:
     """A compiled engine or a binary pipe is read past the sample. No clock has a say."""
     is_fast = isinstance(source, EngineSource) and source.compiled
@@ -94,7 +100,7 @@ class Session:
             self._cut = self._floats.cut
         _require_bits(self._cut)
         if block.start == self._read:
-            self._add(block.values if self._floats else context._source.last_words)
+            self._add(block.values if self._floats else _last_words(context._source))
 
     def complete(self, source: Source) -> None:
         if self.is_over:
@@ -122,7 +128,7 @@ class Session:
             else:
                 values = flatten(source.read(count))
                 if len(values) and not self._floats:
-                    values = source.last_words
+                    values = _last_words(source)
         assert self._cut is not None
         top = 1 if self._floats else self._cut.modulus - 1
         if len(values) and not 0 <= values.min() <= values.max() <= top:
@@ -135,11 +141,12 @@ class Session:
         self._read += len(values)
         words = self._floats.of_uniforms(values) if self._floats else self._cut.of_integers(values)
         while len(words):
+            # Not as soon as it is full: during the first block some tests have yet to join.
+            if self._held == len(self._round):
+                self._flush()
             taken = min(len(words), len(self._round) - self._held)
             self._round[self._held : self._held + taken] = words[:taken]
             self._held, words = self._held + taken, words[taken:]
-            if self._held == len(self._round):
-                self._flush()
 
     def _flush(self) -> None:
         assert self._cut is not None

@@ -1,5 +1,6 @@
 """Tests that throw few points into very many cells."""
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -15,9 +16,9 @@ from harness._values import Array
 from harness.results import Note, note
 
 _FEWEST_POINTS = 512
-_MOST_CELL_BITS = 48
-_MOST_BIRTHDAYS = 2**18  # in a round
+_MOST_BIRTHDAYS = 2**18  # in a round, unless one sample has more
 _MOST_BALLS = 2**18
+_ROUNDS_A_SORT = 4  # sorting is dear, so most rounds are passed over
 _DECIMATED_LENGTH, _DECIMATED_WIDTH = 8, 4
 
 
@@ -42,13 +43,14 @@ class _Tally:
     end: End
     length: int
     stride: int = 1
+    most_cell_bits: int = 48
     width: int = 0
     repeats: int = 0
     samples: list[int] = field(default_factory=list)  # their sizes
 
     def widest(self, bits: int) -> int:
         reach = MOST_REVERSED if self.end == "reversed" else bits
-        return min(bits, reach, _MOST_CELL_BITS // self.length)
+        return min(bits, reach, self.most_cell_bits // self.length)
 
     @property
     def cells(self) -> float:
@@ -67,18 +69,21 @@ class BirthdaySpacings(Probe):
 
     def __init__(self, effort: Effort) -> None:
         super().__init__(effort)
-        self._tallies = [_Tally("high", length) for length in (1, 2, 3, 4)]
+        self._tallies = [_Tally("high", length) for length in (1, 3, 4)]
+        self._tallies += [_Tally("high", 2, most_cell_bits=54)]  # reaches moduli near 2^48
         self._tallies += [_Tally("low", 2), _Tally("low", 8), _Tally("reversed", 3)]
         strides = (16, 128, 4096) if effort == "thorough" else (16, 128)
         self._decimated = [_Tally("low", _DECIMATED_LENGTH, stride) for stride in strides]
+        self._rounds = itertools.count()
         self._kept = {stride: np.empty(0, np.uint64) for stride in strides}
 
     def take(self, words: Words) -> None:
-        for tally in self._tallies:
+        for tally in self._tallies if next(self._rounds) % _ROUNDS_A_SORT == 0 else ():
             widths = range(tally.widest(words.bits), 0, -1)
             fitting = (w for w in widths if _people(w * tally.length) * tally.length <= len(words))
             tally.width = tally.width or next(fitting, 0)
-            self._count(tally, words[: _MOST_BIRTHDAYS * tally.length])
+            birthdays = max(_MOST_BIRTHDAYS, _people(tally.width * tally.length))
+            self._count(tally, words[: birthdays * tally.length])
         for tally in self._decimated:
             tally.width = _DECIMATED_WIDTH
             kept = np.concatenate([self._kept[tally.stride], words.values[:: tally.stride]])
@@ -124,9 +129,10 @@ class Collisions(Probe):
         super().__init__(effort)
         self._tallies = [_Tally("high", length) for length in (1, 2, 4, 16)]
         self._tallies += [_Tally("low", length) for length in (2, 4, 16)]
+        self._rounds = itertools.count()
 
     def take(self, words: Words) -> None:
-        for tally in self._tallies:
+        for tally in self._tallies if next(self._rounds) % _ROUNDS_A_SORT == 0 else ():
             balls = min(len(words) // tally.length, _MOST_BALLS)
             if balls < _FEWEST_POINTS:
                 continue

@@ -23,7 +23,7 @@ def _walk(steps: Array, found: Integers) -> None:
         place = highest = above = 0
         for j in range(steps.shape[1]):
             before = place
-            place += 2 * np.int64(steps[i, j]) - 1
+            place += 1 if steps[i, j] else -1
             highest = max(highest, place)
             above += before + place > 0
         found[0, i], found[1, i], found[2, i] = (place + steps.shape[1]) // 2, highest, above // 2

@@ -72,7 +72,8 @@ def name_part(end: End, width: int) -> Note:
 @functools.cache
 def _reversals() -> Array:
     numbers = np.arange(2**MOST_REVERSED)
-    return np.sum([(numbers >> i & 1) << (MOST_REVERSED - 1 - i) for i in range(MOST_REVERSED)], 0)
+    bits = numbers[:, None] >> np.arange(MOST_REVERSED) & 1
+    return join(bits.ravel(), 2, MOST_REVERSED)
 
 
 @dataclass(frozen=True)

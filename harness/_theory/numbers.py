@@ -1,6 +1,7 @@
 """Factoring with a bounded effort, and orders from factors."""
 
 import functools
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable
@@ -18,7 +19,7 @@ class TooHard(Exception):
 def small_factors(n: int) -> tuple[Counter[int], int]:
     """The prime factors below 2^16, and what is left."""
     factors: Counter[int] = Counter()
-    for divisor in (2, *range(3, _TRIAL_LIMIT, 2)):
+    for divisor in itertools.chain([2], range(3, _TRIAL_LIMIT, 2)):
         if divisor > n:
             break
         while n % divisor == 0:

@@ -133,14 +133,15 @@ def _as_congruences(states: Sequence[State], step: Step, modulus: int) -> Proof 
 
 
 def _as_linear(states: Sequence[State], step: Step, modulus: int) -> Proof | None:
+    if len(set(states)) < len(states):
+        return None  # any short cycle obeys a linear relation, and is better measured
     width = max(max(state) for state in states).bit_length()
-
-    def packed(state: State) -> int:
-        return sum(word << width * i for i, word in enumerate(state))
-
-    # Any short cycle obeys a linear relation, and is better measured.
-    polynomial = binary.minimal_polynomial([packed(state) for state in states])
-    if polynomial is None or len(set(states)) < len(states):
+    vectors = [sum(word << width * i for i, word in enumerate(state)) for state in states]
+    # A step that adds a constant is linear in its state together with a bit that is always set.
+    polynomial = binary.minimal_polynomial(vectors) or binary.minimal_polynomial(
+        [vector << 1 | 1 for vector in vectors]
+    )
+    if polynomial is None:
         return None
     rng = random.Random(0)
     for _ in range(_STATES_TRIED):

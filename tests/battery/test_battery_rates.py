@@ -1,0 +1,106 @@
+"""False alarms on sound words, and a flaw for each test to catch."""
+
+import numpy as np
+import pytest
+import scipy
+
+from harness._battery import counts, lagged, linear, seeds, sparse, walks
+from harness._battery.words import Words
+from harness._checks.combining import worst_of
+from harness._sources.engines import open_engine
+from harness.results import note
+from helpers import examine
+
+KINDS = [
+    linear.LinearComplexity,
+    linear.BinaryRank,
+    sparse.BirthdaySpacings,
+    sparse.Collisions,
+    lagged.LaggedSums,
+    counts.SerialTuples,
+    counts.RareGaps,
+    counts.HammingWeights,
+    counts.MaximumOfT,
+    walks.RandomWalk,
+]
+
+
+def p_of(kind, values, bits):
+    probe = kind("quick")
+    probe.take(Words(values.astype(np.uint64), bits))
+    return worst_of(probe.findings(), note("None.")).p_value
+
+
+def sound(n, bits, seed=0):
+    return np.random.PCG64(seed).random_raw(n) >> np.uint64(64 - bits)
+
+
+def from_engine(written, n=2**21):
+    source = open_engine(written, 12345)
+    source.start(None)
+    return source.words(n), source.word_bits
+
+
+def assert_rate_holds(p_values):
+    for level in (0.2, 0.02):
+        alarms = sum(p <= level for p in p_values)
+        assert scipy.stats.binom.sf(alarms - 1, len(p_values), level) > 1e-3
+    assert min(p_values) > 1e-5
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_false_alarms(kind):
+    widths = [8, 13, 32, 64] * 15
+    assert_rate_holds([p_of(kind, sound(2**13, bits, i), bits) for i, bits in enumerate(widths)])
+
+
+def test_false_alarms_between_streams():
+    rng = np.random.default_rng(5)
+    tables = (rng.integers(0, 256, (seeds.STREAMS, seeds.LENGTH)) for _ in range(300))
+    assert_rate_holds([worst_of(seeds.compare_streams(t), note("None.")).p_value for t in tables])
+
+
+@pytest.mark.parametrize(
+    ("kind", "engine"),
+    [
+        (linear.LinearComplexity, "xorshift128plus"),
+        (linear.BinaryRank, "xorshift128"),
+        (sparse.BirthdaySpacings, f"lcg(a=69069, c=1, m={2**32})"),
+        (sparse.Collisions, "randu"),
+        (lagged.LaggedSums, "subtract_with_borrow"),
+        (counts.SerialTuples, "randu"),
+        (counts.RareGaps, "subtract_with_borrow"),
+        (walks.RandomWalk, "lagged_fibonacci"),
+    ],
+)
+def test_a_flawed_engine_is_caught(kind, engine):
+    assert p_of(kind, *from_engine(engine)) < 1e-12
+
+
+def test_too_few_collisions_are_caught():
+    assert p_of(sparse.Collisions, np.random.default_rng(6).permutation(2**22)[: 2**18], 22) < 1e-9
+
+
+def test_weights_that_follow_each_other_are_caught():
+    values = sound(2**17, 32)
+    values[1::2] = values[1::2] & ~np.uint64(0xF00) | values[::2] << np.uint64(8) & np.uint64(0xF00)
+    assert p_of(counts.HammingWeights, values, 32) < 1e-12
+
+
+def test_maxima_of_values_that_linger_are_caught():
+    values = sound(2**17, 32)
+    values[1::8] = values[::8]
+    assert p_of(counts.MaximumOfT, values, 32) < 1e-12
+
+
+@pytest.mark.parametrize("engine", ["minstd", "xorshift32"])
+def test_related_streams_are_caught(engine):
+    result = examine(engine, checks=["adjacent_seeds"])
+    assert result.verdict == "fail"
+    assert "consecutive numbers" in str(result.findings[0])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("pattern", [[0], [2**32 - 1], [0x12345678, 0xFEDCBA91]])
+def test_a_degenerate_stream_fails_and_hangs_nothing(kind, pattern):
+    assert p_of(kind, np.resize(pattern, 2**15), 32) < 1e-9
