@@ -5,10 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from harness._output import prepare
+from harness._nightly.session import Session, Settings
 from harness._plan.cases import plan_one
-from harness._plan.suite import plan_suite
-from harness._runner.run import Run
 from harness.results import CaseResult, RunResult
 
 
@@ -26,6 +24,7 @@ def check(
     alpha: float | None = None,
     timeout: float | None = None,
     strict: bool = False,
+    jobs: int | None = None,
     **options: Any,
 ) -> CaseResult:
     """Test one source against one law, in a worker process.
@@ -48,7 +47,9 @@ def check(
     }
     settings = {"checks": checks, "draws": draws, "effort": effort, "timeout": timeout}
     plan = plan_one(case, settings | {"seed": seed, "alpha": alpha, "strict": strict}, instance)
-    return Run(plan).execute().cases[0]
+    session = Session(plan, Settings(jobs=jobs))
+    with session.opened():
+        return session.execute().cases[0]
 
 
 def assert_distribution(sampler: Any, target: Any = None, **settings: Any) -> CaseResult:
@@ -67,16 +68,29 @@ def run(
     only: str | Sequence[str] = (),
     out: str | Path | None = None,
     formats: Sequence[str] = ("md", "html"),
+    baseline: RunResult | str | Path | None = None,
+    fail_on: str | Sequence[str] = (),
+    resume: bool = False,
+    scheduler: str | None = None,
     **overrides: Any,
 ) -> RunResult:
     """Run a suite file or a built-in suite, and write its reports if `out` is given.
 
-    `overrides` are `seed`, `alpha`, `strict`, `draws`, `effort`, `checks`, `timeout`, `lang`.
+    The keywords are the options of `rng-harness run`. `overrides` are `seed`, `alpha`, `strict`,
+    `draws`, `effort`, `checks`, `timeout`, `budget`, `sizes` and `lang`.
     """
-    plan = plan_suite(suite, overrides, [only] if isinstance(only, str) else only)
-    if out is not None:
-        prepare(Path(out), formats)
-    result = Run(plan, jobs).execute()
-    if out is not None:
-        result.write(out, formats)
+    settings = Settings(
+        jobs=jobs,
+        out=None if out is None else Path(out),
+        formats=formats,
+        baseline=baseline,
+        fail_on=fail_on,
+        resume=resume,
+        scheduler=scheduler,
+    )
+    plan = settings.plan(suite, overrides, [only] if isinstance(only, str) else only)
+    session = Session(plan, settings)
+    with session.opened():
+        result = session.execute()
+        session.write(result)
     return result

@@ -5,6 +5,8 @@ from pathlib import Path
 from harness import register_format
 from harness.results import RunResult, register_translations
 
+from . import history, junit, summary  # noqa: F401
+
 for _catalogue in sorted((Path(__file__).parent / "locales").glob("*/*.toml")):
     register_translations(_catalogue.parent.name, _catalogue)
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from harness._cli import options
+from harness._cli import options, verdicts
 from harness._errors import HarnessError, InputError
 
 app = typer.Typer(
@@ -41,76 +41,9 @@ def _top(
     pass
 
 
-@app.command()
-def run(
-    suite: Annotated[str, Argument(help="A YAML file, or a built-in suite such as quick.")],
-    out: options.Out = None,
-    format: options.Formats = None,
-    only: Annotated[
-        list[str] | None, Option(metavar="GLOB", help="Run the cases whose id matches.")
-    ] = None,
-    draws: options.Draws = None,
-    checks: options.Checks = None,
-    effort: options.Effort = None,
-    seed: options.Seed = None,
-    alpha: options.Alpha = None,
-    timeout: options.Timeout = None,
-    strict: options.Strict = False,
-    lang: options.Lang = None,
-    jobs: options.Jobs = None,
-) -> None:
-    """Run a suite, and write its reports (into rng-results by default)."""
-    from harness._cli.running import execute
-    from harness._plan.suite import plan_suite
-
-    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang)
-    plan = plan_suite(suite, overrides, only or ())
-    execute(plan, jobs, out or Path("rng-results"), options.split_formats(format))
-
-
-@app.command()
-@options.takes_a_source
-def check(
-    case: dict[str, Any],
-    target: Annotated[
-        str | None,
-        Option(metavar="LAW", help="Such as 'poisson(mu=10)'. Default: as declared, or uniform()."),
-    ] = None,
-    versus: Annotated[
-        str | None,
-        Option(metavar="SOURCE", help="Compare with another source: 'numpy:poisson(lam=3)'."),
-    ] = None,
-    out: options.Out = None,
-    format: options.Formats = None,
-    draws: options.Draws = None,
-    checks: options.Checks = None,
-    effort: options.Effort = None,
-    seed: options.Seed = None,
-    alpha: options.Alpha = None,
-    timeout: options.Timeout = None,
-    strict: options.Strict = False,
-    lang: options.Lang = None,
-    jobs: options.Jobs = None,
-) -> None:
-    """Test one source. Files are written only with --out or --format."""
-    from harness._cli.running import execute
-    from harness._literals import literal_or_text
-    from harness._plan.cases import plan_one
-
-    folder = case.pop("folder")
-    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang)
-    plan = plan_one(
-        case | {"target": target, "versus": versus and literal_or_text(versus)},
-        overrides,
-        folder=folder,
-    )
-    out = out or (None if format is None else Path("rng-results"))
-    execute(plan, jobs, out, options.split_formats(format), in_detail=True)
-
-
-def _overrides(*values: Any) -> dict[str, Any]:
-    names = ("draws", "checks", "effort", "seed", "alpha", "timeout", "strict", "lang")
-    return dict(zip(names, values, strict=True))
+app.command()(verdicts.run)
+app.command()(verdicts.check)
+app.command()(verdicts.history)
 
 
 @app.command()

@@ -30,6 +30,22 @@ Jobs = Annotated[int | None, _text("--jobs", "N", "Worker processes. Default: on
 Out = Annotated[Path | None, _text("--out", "DIR", "Folder for results.json and the reports.")]
 Formats = Annotated[str | None, _text("--format", "A,B", "Reports to write. Default: md,html.")]
 Lang = Annotated[str | None, _text("--lang", "en|es", "The language of verdicts and reports.")]
+Budget = Annotated[
+    str | None, _text("--budget", "SECONDS", "Time for the whole run; cases draw fewer to fit.")
+]
+Sizes = Annotated[
+    str | None, _text("--sizes", "N,N", "Each case's draws, to repeat a run that had a budget.")
+]
+Baseline = Annotated[
+    Path | None, _text("--baseline", "RESULTS.json", "Say what has changed since these results.")
+]
+FailOn = Annotated[
+    str | None, _text("--fail-on", "A,B", "Changes that fail the run: stream, cost, time.")
+]
+Resume = Annotated[bool, Option("--resume", help="Finish the run that was cut short in --out.")]
+Scheduler = Annotated[
+    str | None, _text("--scheduler", "ADDRESS", "Run on a Dask cluster: tcp://HOST:8786.")
+]
 
 
 def split_formats(formats: str | None) -> list[str]:

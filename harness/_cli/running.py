@@ -4,22 +4,24 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from harness._output import prepare, write_all
+from harness._errors import HarnessError
 from harness._plan.plan import Plan
 from harness._plan.problems import all_of
 from harness._plugins.registry import registry
-from harness._runner.run import Run
-from harness.results import CaseResult
-from harness.results._storage import save
+from harness.results import CaseResult, Language
 from harness.results._text import describe_case, printable
+
+if TYPE_CHECKING:
+    from harness._nightly.session import Session, Settings
 
 _COLOURS = {"pass": "green", "warn": "yellow"}
 
 
 def say(text: str) -> None:
-    # A reader that has gone, as in `| head`, must not cost the run its results.
-    with suppress(BrokenPipeError):
+    # A reader that has gone, as in `| head`, or a full log must not cost the run its results.
+    with suppress(OSError):
         print(text, flush=True)
 
 
@@ -62,29 +64,51 @@ def _progress(total: int, in_detail: bool, lang: str) -> Iterator[Callable[[Case
         yield show
 
 
-def execute(
-    plan: Plan, jobs: int | None, out: Path | None, formats: list[str], in_detail: bool = False
-) -> None:
+def execute(plan: Plan, settings: "Settings", in_detail: bool = False) -> None:
+    from harness._nightly.session import Session
+
     warn_of_broken_plugins()
-    run = Run(plan, jobs)
-    if out is not None:
-        prepare(out, formats)
-    if not in_detail:
-        say(printable(f"{plan.name}: {len(plan.cases)} cases, seed {plan.seed}"))
-    try:
-        with _progress(len(plan.cases), in_detail, plan.presentation["lang"]) as show:
-            result = run.execute(show)
-    except KeyboardInterrupt:
-        result = run.result()
+    session, lang = Session(plan, settings), plan.presentation["lang"]
+    with session.opened(), _pointing_to_the_journal(session):
+        if not in_detail:
+            say(printable(f"{plan.name}: {len(plan.cases)} cases, seed {plan.seed}"))
+        _tell_of_the_journal(session, settings.resume)
+        try:
+            with _progress(len(plan.cases), in_detail, lang) as show:
+                for case in session.resumed:
+                    show(case)
+                result = session.execute(show)
+        except KeyboardInterrupt:
+            say(session.run.result().conclusion())
+            announce(session.write_unfinished())
+            raise
+        remarks = result.notes[len(registry.problems) :]  # those were warned of
+        for remark in remarks + [change.finding for change in result.changes or ()]:
+            say(printable(Language(lang)(remark)))
         say(result.conclusion())
-        if out is not None and result.cases:
-            # Under its own name, so that the last complete results stay.
-            save(result, out / "interrupted.json")
-            announce([out / "interrupted.json"])
-        sys.exit(130)
-    say(result.conclusion())
-    if out is not None:
-        announce(write_all(result, out, formats))
-    if run.unusable:
-        raise all_of(run.unusable)
+        announce(session.write(result))
+    if session.run.unusable:
+        raise all_of(session.run.unusable)
     sys.exit(0 if result.ok else 1)
+
+
+def _tell_of_the_journal(session: "Session", resume: bool) -> None:
+    if session.journal is None:
+        return
+    path = printable(str(session.journal.path))
+    if resume and session.journal.exists():
+        say(f"Resuming from {path}; cases finished: {len(session.resumed)}.")
+    elif resume:
+        say(f"There is no {path} to resume, so the run starts from the beginning.")
+    elif session.journal.exists():
+        say(f"{path} holds an unfinished run, which --resume would continue. Starting anew.")
+
+
+@contextmanager
+def _pointing_to_the_journal(session: "Session") -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, HarnessError):
+        if session.journal is not None and session.journal.is_begun:
+            say("The finished cases are kept. To go on, run the same command with --resume.")
+        raise

@@ -49,6 +49,7 @@ def sample_chunks(plan: CasePlan, raw: str | None, integers: bool) -> Iterator[b
                 f"--integers needs a registered engine, and {plan.source.name} is none"
             )
         with blaming_the_generator():
+            source.expect(plan.draws or 0)
             source.start(None if source.declared_target is None else law)
         remaining, rows = plan.draws or 0, Reader(source, law).rows
         while remaining > 0:

@@ -97,7 +97,8 @@ def plan_one(
         case, overrides, folder, instance, seed=seed, alpha=alpha, strict=bool(overrides.strict)
     )
     check_names(plan)
-    return Plan(plan.source.describe(), seed, alpha, [plan], {"lang": overrides.lang or "en"})
+    presentation = {"lang": overrides.lang or "en"}
+    return Plan(plan.source.describe(), seed, alpha, [plan], presentation, overrides.budget)
 
 
 def _with_parameters(target: Any, params: Mapping[str, Any]) -> Any:

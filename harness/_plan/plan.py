@@ -60,6 +60,8 @@ class Plan:
     alpha: float
     cases: list[CasePlan]
     presentation: dict[str, Any] = field(default_factory=dict)
+    budget: float | None = None  # in seconds
+    is_whole_suite: bool = False
 
 
 def fresh_seed() -> int:

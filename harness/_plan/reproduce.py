@@ -39,7 +39,9 @@ def reproduce(plan: CasePlan, target: str | None) -> str:
 
 
 def reproduce_run(suite: str, overrides: Overrides, only: Sequence[str]) -> str:
-    options = overrides.model_dump(exclude_none=True)
+    """Without the budget, which would choose other sizes: the run adds those that it chose."""
+    options = overrides.model_dump(exclude_none=True, exclude={"budget"})
+    options["sizes"] = overrides.sizes and ",".join(map(str, overrides.sizes))
     options |= {"checks": _checks(overrides.checks), "strict": overrides.strict or None}
     chosen = [word for pattern in only for word in ("--only", pattern)]
     return shlex.join(["rng-harness", "run", suite, *chosen, *_flags(options)])

@@ -102,10 +102,22 @@ class WholeRun(_Strict):
     )
     strict: bool | None = Field(default=None, description="Whether a warning fails.")
     lang: Literal["en", "es"] | None = Field(default=None, description="The language of reports.")
+    budget: Seconds | None = Field(
+        default=None, description="Seconds for the whole run. Cases draw fewer values to fit."
+    )
+
+
+def _listed(value: Any) -> Any:
+    return value.split(",") if isinstance(value, str) else value
+
+
+Size = Annotated[int, Field(ge=0, le=MOST_DRAWS), BeforeValidator(_number)]
 
 
 class Overrides(Sampling, WholeRun):
-    pass
+    """`sizes` are the draws of each case in turn, as a budget chose them; 0 leaves one as it is."""
+
+    sizes: Annotated[list[Size], BeforeValidator(_listed)] | None = None
 
 
 class Source(SourceOptions):
@@ -166,6 +178,23 @@ class Case(Defaults):
     )
 
 
+class Include(Sampling):
+    """Another suite's cases. The settings given here replace its `defaults`."""
+
+    suite: Text = Field(description="A built-in suite, or a file relative to this one.")
+    id: Text | None = Field(
+        default=None, description="Its cases are called ID/case. Default: the suite's name."
+    )
+    without: list[Text] | None = Field(default=None, description="Globs of ids to leave out.")
+    expect: dict[str, Literal["pass", "warn", "fail", "error"]] | None = Field(
+        default=None, description="The verdict that each glob of ids must get here."
+    )
+
+
+def _include(value: Any) -> Any:
+    return {"suite": value} if isinstance(value, str) else value
+
+
 class Suite(WholeRun):
     """A suite of rng-harness."""
 
@@ -180,8 +209,16 @@ class Suite(WholeRun):
         description="A folder, beside this file, of templates that replace the built-in ones.",
     )
     defaults: Defaults | None = None
-    cases: list[Case] = Field(min_length=1)
+    include: (
+        list[Annotated[Include, BeforeValidator(_include, json_schema_input_type=Include | str)]]
+        | None
+    ) = Field(default=None, description="Suites whose cases come before this one's.")
+    cases: list[Case] = Field(default=[], min_length=1)
 
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Suite.model_json_schema()}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **Suite.model_json_schema(),
+        "anyOf": [{"required": ["cases"]}, {"required": ["include"]}],
+    }

@@ -5,57 +5,93 @@ import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from harness._errors import InputError, unknown
-from harness._files import is_file
 from harness._plan.cases import check_names, plan_case
+from harness._plan.included import SuiteFile, matches, read_suite
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, fresh_seed
 from harness._plan.problems import all_of, validate
 from harness._plan.reproduce import reproduce_run
-from harness._plan.schema import Case, Defaults, Overrides, Suite
+from harness._plan.schema import Case, Defaults, Include, Overrides, Suite
 from harness._plan.yaml_file import YamlFile
-from harness._plugins.registry import registry
 from harness._sources.spec import written
 
 MOST_CASES = 10_000
 _CASE_KEYS_IN_A_MATRIX = ("engine", "generator")
 
 
-def plan_suite(name: str | Path, run: Mapping[str, Any], only: Sequence[str] = ()) -> Plan:
+def plan_suite(
+    name: str | Path,
+    run: Mapping[str, Any],
+    only: Sequence[str] = (),
+    default_seed: int | None = None,
+) -> Plan:
     """`name` is a path or a registered suite; `run` holds the overrides."""
     overrides = validate(Overrides, run)
-    path, shown_as = _find(name)
-    file = YamlFile(path, shown_as)
-    suite = validate(Suite, file.data, file.place)
-    total = 0
-    for index, case in enumerate(suite.cases):
-        total += math.prod(map(len, (case.matrix or {}).values()))
-        if total > MOST_CASES:
-            place = file.place(["cases", index, "matrix"])
-            raise InputError(f"{place}: the suite expands to over {MOST_CASES:,} cases")
-    seed = next(s for s in (overrides.seed, suite.seed, fresh_seed()) if s is not None)
+    file = read_suite(name)
+    suite = file.suite
+    _refuse_too_many(file)
+    seeds = (overrides.seed, suite.seed, default_seed, fresh_seed())
+    seed = next(seed for seed in seeds if seed is not None)
     alpha = overrides.alpha or suite.alpha or DEFAULT_ALPHA
+    cases = _cases_of(file, overrides, seed=seed, strict=bool(overrides.strict or suite.strict))
+    _refuse_problems(cases, file)
     # Shared among all the cases, chosen or not, so that --only changes no verdict.
-    decided = {
-        "seed": seed,
-        "alpha": alpha / total,
-        "strict": bool(overrides.strict or suite.strict),
-    }
-    cases = []
-    for index, written_case in enumerate(suite.cases):
-        places = _places(file, index, written_case, suite.defaults or Defaults())
-        for case, suffix in _expand(_with_defaults(written_case, suite.defaults or Defaults())):
-            plan = plan_case(case, overrides, path.parent, places=places, **decided)
-            cases.append(replace(plan, id=plan.id + suffix))
-    _refuse_problems(cases, suite.cases, file)
-    presentation = _presentation(suite, path.parent, file) | {
+    cases = _select([replace(case, alpha=alpha / len(cases)) for case in cases], only)
+    presentation = _presentation(suite, file.path.parent, file.yaml) | {
         "lang": overrides.lang or suite.lang or "en",
         "command": reproduce_run(str(name), overrides.model_copy(update={"seed": seed}), only),
     }
-    return Plan(suite.name or path.stem, seed, alpha, _select(cases, only), presentation)
+    budget = None if overrides.sizes else overrides.budget or suite.budget
+    title = suite.name or file.path.stem
+    return Plan(title, seed, alpha, _resize(cases, overrides.sizes), presentation, budget, not only)
+
+
+def _refuse_too_many(top: SuiteFile) -> None:
+    total = 0
+    for file in top.family():
+        for index, case in enumerate(file.suite.cases):
+            total += math.prod(map(len, (case.matrix or {}).values()))
+            if total > MOST_CASES:
+                place = file.yaml.place(["cases", index, "matrix"])
+                raise InputError(f"{place}: the suite expands to over {MOST_CASES:,} cases")
+
+
+def _cases_of(file: SuiteFile, overrides: Overrides, **decided: Any) -> list[CasePlan]:
+    cases = []
+    for index, (entry, other) in enumerate(file.included):
+        place = file.yaml.place(["include", index])
+        cases += _adjust(_cases_of(other, overrides, **decided), entry, other.prefix, place)
+    defaults = file.suite.defaults or Defaults()
+    for index, written_case in enumerate(file.suite.cases):
+        places = _places(file.yaml, index, written_case, defaults)
+        for case, suffix in _expand(_with_defaults(written_case, defaults)):
+            plan = plan_case(case, overrides, file.path.parent, places=places, **decided)
+            cases.append(replace(plan, id=file.prefix + plan.id + suffix))
+    return cases
+
+
+def _adjust(cases: list[CasePlan], entry: Include, prefix: str, place: str) -> list[CasePlan]:
+    by_id = [(case.id.removeprefix(prefix), case) for case in cases]
+    for glob in (*(entry.without or ()), *(entry.expect or ())):
+        if not any(matches(id, glob) for id, _ in by_id):
+            raise InputError(f"{place}: include: {unknown('case', glob, dict(by_id))}")
+    for glob, verdict in (entry.expect or {}).items():
+        by_id = [(id, replace(c, expect=verdict) if matches(id, glob) else c) for id, c in by_id]
+    kept = [c for id, c in by_id if not any(matches(id, glob) for glob in entry.without or ())]
+    if not kept:
+        raise InputError(f"{place}: include: `without` leaves no case of {entry.suite}")
+    return kept
+
+
+def _resize(cases: list[CasePlan], sizes: list[int] | None) -> list[CasePlan]:
+    if sizes is None:
+        return cases
+    if len(sizes) != len(cases):
+        raise InputError(f"--sizes has {len(sizes)} numbers, for {len(cases)} cases")
+    return [replace(c, draws=size or c.draws) for c, size in zip(cases, sizes, strict=True)]
 
 
 def _presentation(suite: Suite, folder: Path, file: YamlFile) -> dict[str, Any]:
@@ -64,19 +100,11 @@ def _presentation(suite: Suite, folder: Path, file: YamlFile) -> dict[str, Any]:
         raise InputError(f"{file.place(['templates'])}: templates: {templates} is not a folder")
     return {
         "title": suite.title,
+        "description": suite.description,
         "authors": [suite.authors] if isinstance(suite.authors, str) else suite.authors or [],
         "course": suite.course,
         "templates": templates,
     }
-
-
-def _find(name: str | Path) -> tuple[Path, str]:
-    if is_file(Path(name)):
-        return Path(name), str(name)
-    suites = registry.suites.all()
-    if str(name) in suites:
-        return suites[str(name)], suites[str(name)].name
-    raise InputError(f"{name}: no such file, and {unknown('suite', str(name), suites)}")
 
 
 def _with_defaults(case: Case, defaults: Defaults) -> Case:
@@ -114,15 +142,16 @@ def _places(file: YamlFile, index: int, case: Case, defaults: Defaults) -> dict[
     return places
 
 
-def _refuse_problems(cases: list[CasePlan], as_written: list[Case], file: YamlFile) -> None:
+def _refuse_problems(cases: list[CasePlan], top: SuiteFile) -> None:
     problems = []
-    for index, case in enumerate(as_written):
-        if case.generator and case.command:
-            place = file.place(["cases", index, "command"])
-            problems.append(f"{place}: a case has a generator or a command, not both")
-        for name in (case.matrix or {}).keys() & (case.params or {}).keys():
-            place = file.place(["cases", index, "matrix", name])
-            problems.append(f"{place}: {name!r} is in both params and matrix")
+    for file in top.family():
+        for index, case in enumerate(file.suite.cases):
+            if case.generator and case.command:
+                place = file.yaml.place(["cases", index, "command"])
+                problems.append(f"{place}: a case has a generator or a command, not both")
+            for name in (case.matrix or {}).keys() & (case.params or {}).keys():
+                place = file.yaml.place(["cases", index, "matrix", name])
+                problems.append(f"{place}: {name!r} is in both params and matrix")
     first_with_id: dict[str, CasePlan] = {}
     for plan in cases:
         try:
@@ -136,12 +165,7 @@ def _refuse_problems(cases: list[CasePlan], as_written: list[Case], file: YamlFi
 
 
 def _select(cases: list[CasePlan], only: Sequence[str]) -> list[CasePlan]:
-    def matches(case: CasePlan, pattern: str) -> bool:
-        # Brackets in an id are a matrix suffix, not a character class.
-        literal = pattern.replace("[", "[[]")
-        return any(fnmatchcase(case.id, glob) for glob in (pattern, literal, literal + "[[]*"))
-
     for pattern in only:
-        if not any(matches(case, pattern) for case in cases):
+        if not any(matches(case.id, pattern) for case in cases):
             raise InputError(f"--only: {unknown('case', pattern, [case.id for case in cases])}")
-    return [case for case in cases if not only or any(matches(case, glob) for glob in only)]
+    return [case for case in cases if not only or any(matches(case.id, glob) for glob in only)]

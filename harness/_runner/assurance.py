@@ -37,8 +37,8 @@ def qualify(result: CaseResult, bound: float | None, is_whole_law: bool) -> None
         result.verdict = "inconclusive"
         result.findings = [
             note(
-                "{n:count} values are too few to tell at alpha = {alpha:short}: use more, or a "
-                "classroom level such as --alpha 0.05.",
+                "{n:count} values are too few to tell at this case's level, {alpha:short}: use "
+                "more, or a classroom level such as --alpha 0.05.",
                 n=result.draws,
                 alpha=result.alpha,
             )

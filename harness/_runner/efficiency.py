@@ -19,6 +19,7 @@ def measure(reader: Reader, checks: list[CheckResult], seed: np.random.SeedSeque
     if quartiles := reader.timing():
         efficiency.ns_per_value = quartiles[1]
         efficiency.ns_quartiles = (quartiles[0], quartiles[2])
+        efficiency.reference_ns = reader.reference_ns()
     counted = [c.details.pop("measures") for c in checks if c.name == "cost" and c.details]
     if counted:
         efficiency.measures = [Measure.model_validate(item) for item in counted[0]]

@@ -2,14 +2,11 @@
 
 import itertools
 from collections.abc import Iterable
-from contextlib import contextmanager
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from harness._checks.base import Check, CheckEntry, Context, NotApplicable, Outcome, in_report_order
-from harness._checks.block import Block
-from harness._errors import HarnessError
+from harness._checks.base import Check, Context, Outcome
 from harness._fitting import bootstrap as fitted
 from harness._fitting.bootstrap import Bootstrap
 from harness._laws.base import Law
@@ -17,27 +14,22 @@ from harness._laws.cells import Cells, cell_count, fine_cells
 from harness._laws.precision import DOUBLE
 from harness._plan.plan import DRAWS, CasePlan
 from harness._plan.schema import MOST_DRAWS
-from harness._plugins.registry import registry
-from harness._runner import assurance
+from harness._runner import assurance, cutting, obstacles, pieces
+from harness._runner.accumulating import Accumulators, guarding
+from harness._runner.pieces import HelpWanted, Sample, Shares, Span
 from harness._runner.reading import Reader
 from harness._runner.stages import Trial, summarise, thresholds
-from harness._sources.base import child_seed, entropy_of
+from harness._sources.base import Source, child_seed, entropy_of
 from harness._values import Integers, Values
-from harness.results import CheckResult, Note, note
+from harness.results import CheckResult, note
 
 _CHECKS_STREAM = 2**32  # apart from the seeds of the source's blocks
-_CDF_ERROR_SDS = 0.01
 
 
-class CheckError(HarnessError):
-    """A check raised. It is no fault of the generator's."""
-
-
-def _chosen_checks(plan: CasePlan) -> list[tuple[CheckEntry, dict[str, Any]]]:
-    if plan.checks is None:
-        return [(e, {}) for e in in_report_order() if e.runs_by_default(plan.effort)]
-    entries = [registry.checks.get(name) for name in plan.checks]
-    return [(entry, entry.read_options(plan.checks[entry.name])) for entry in entries]
+def planned_draws(plan: CasePlan, law: Law, source: Source) -> int:
+    # A wide outcome holds many numbers, so fewer are drawn.
+    preset = max(DRAWS[plan.effort] // max(1, law.width // 4), 1000)
+    return plan.draws or (MOST_DRAWS if source.finite else preset)
 
 
 class Examination:
@@ -49,7 +41,9 @@ class Examination:
         seed: np.random.SeedSequence,
         bootstrap: Bootstrap | None = None,
     ) -> None:
-        self._checks = {entry.name: (entry, options) for entry, options in _chosen_checks(plan)}
+        self._checks = {
+            entry.name: (entry, options) for entry, options in obstacles.chosen_checks(plan)
+        }
         self._bootstrap = bootstrap
         self._first_counts: Integers | None = None
         self._plan, self._reader, self._source = plan, reader, reader.source
@@ -59,13 +53,14 @@ class Examination:
             self._seed = np.random.SeedSequence(0)
         self._law = law
         self.views = law._views()
-        # A wide outcome holds many numbers, so fewer are drawn.
-        preset = max(DRAWS[plan.effort] // max(1, law.width // 4), 1000)
-        self.n = plan.draws or (MOST_DRAWS if self._source.finite else preset)
+        self.n = planned_draws(plan, law, self._source)
+        self.is_cut = False
+        self._blocks_cut = 0
         self._cells: dict[int, Cells] = {}
         self.trials: list[list[Trial]] = []
 
-    def run(self) -> list[CheckResult]:
+    def run(self, shares: Shares | None = None) -> list[CheckResult]:
+        """With `shares`, it raises HelpWanted rather than draw a large sample alone."""
         blocks = self._reader.blocks(self.n)
         first = list(itertools.islice(blocks, 1))
         if self._reader.total < min(self.n, self._reader.rows):
@@ -76,14 +71,16 @@ class Examination:
                 for entry, _ in self._checks.values()
             ]
         self._share_budget()
-        self._stage(0, self._undecided(), itertools.chain(first, blocks), 1)
+        kinds = [self._checks[trial.name][0].kind for trial in self._undecided()]
+        self.is_cut = cutting.can_cut(self._reader, self.n, kinds)
+        self._stage(0, self._undecided(), itertools.chain(first, blocks), 1, shares)
         self.n = self._reader.total
         for stage in itertools.count(1):
             if not (suspects := self._undecided()):
                 break
             # Once one check is beyond doubt, larger samples would only delay the verdict.
             growth = min(trial.growth for trial in suspects)
-            self._stage(stage, suspects, self._reader.blocks(self.n * growth), growth)
+            self._stage(stage, suspects, self._reader.blocks(self.n * growth), growth, shares)
         return self._results()
 
     def _results(self) -> list[CheckResult]:
@@ -107,32 +104,6 @@ class Examination:
             self._cells_of(0), self._first_counts, self.views[0].law.discrete
         )
 
-    def _obstacle(self, entry: CheckEntry, view: int) -> Note | None:
-        """Why this check cannot judge this source against this law, if it cannot."""
-        allowed = self.views[view].checks
-        is_excluded = (
-            entry.kind._scope == "views" and allowed is not None and entry.name not in allowed
-        )
-        if is_excluded or (entry.kind._group == "battery" and self.views[view].name is not None):
-            return note("It does not apply to this kind of law.")
-        if entry.kind._subject == "order" and not self._source.ordered:
-            return note("The values come in no order.")
-        if entry.kind._subject == "fit" and self._bootstrap and entry.name not in fitted.CHECKS:
-            return note("It does not allow for estimated parameters.")
-        error = self._cells_of(view).error
-        # KS subtracts the error from its statistic, so it still sees a gross fault.
-        if (
-            entry.kind._subject == "fit"
-            and entry.name != "ks"
-            and error * min(self.n, 10**9) ** 0.5 > _CDF_ERROR_SDS
-        ):
-            return note(
-                "The target's own cdf is accurate only to {error:short}, which is not enough for "
-                "this many values.",
-                error=error,
-            )
-        return None
-
     def _undecided(self) -> list[Trial]:
         return [trial for trials in self.trials for trial in trials if trial.verdict is None]
 
@@ -142,7 +113,9 @@ class Examination:
             views = range(len(self.views) if entry.kind._scope == "views" else 1)
             trials = [Trial(entry.name, view, self._plan.alpha, []) for view in views]
             for trial in trials:
-                if obstacle := self._obstacle(entry, trial.view):
+                if obstacle := obstacles.out_of_scope(
+                    entry, self.views[trial.view], self._source.ordered, bool(self._bootstrap)
+                ) or obstacles.too_inexact(entry, self._cells_of(trial.view).error, self.n):
                     trial.skip(obstacle)
                 else:
                     self._begin(trial, 0, 1)
@@ -180,38 +153,83 @@ class Examination:
             _estimated=self._bootstrap is not None,
             _growth=growth,
         )
-        with _guarding(trial):
+        with guarding(trial):
             entry, options = self._checks[trial.name]
             return entry.kind(context, **options)
         return None
 
-    def _stage(
-        self, stage: int, trials: list[Trial], blocks: Iterable[Values], growth: int
-    ) -> None:
-        running = [(t, check) for t in trials if (check := self._begin(t, stage, growth))]
+    def _accumulators(self, stage: int, running: list[tuple[Trial, Check]]) -> Accumulators:
+        def salt_of(view: int) -> int:
+            return entropy_of(child_seed(self._seed, stage, view, 0))
+
         sampling = [(trial, check) for trial, check in running if check._scope != "source"]
-        seen = dict.fromkeys((trial.view for trial, _ in sampling), 0)
-        salts = {view: entropy_of(child_seed(self._seed, stage, view, 0)) for view in seen}
-        for outcomes in blocks if sampling or stage == 0 else ():
-            for view in seen:
-                values = self.views[view].project(outcomes)
-                if not len(values):
-                    continue
-                block = Block(values, seen[view], self._cells_of(view), salts[view])
-                seen[view] += len(block)
-                if stage == view == 0:
-                    before = 0 if self._first_counts is None else self._first_counts
-                    self._first_counts = before + block._counts
-                for trial, check in sampling:
-                    if trial.view == view and trial.verdict is None:
-                        with _guarding(trial):
-                            check.update(block)
+        return Accumulators(sampling, self.views, self._cells_of, salt_of)
+
+    def _begin_all(self, trials: list[Trial], stage: int, growth: int) -> list[tuple[Trial, Check]]:
+        begun = ((t, self._begin(t, stage, growth)) for t in trials if t.verdict is None)
+        return [(trial, check) for trial, check in begun if check]
+
+    def _stage(
+        self,
+        stage: int,
+        trials: list[Trial],
+        blocks: Iterable[Values],
+        growth: int,
+        shares: Shares | None,
+    ) -> None:
+        running = self._begin_all(trials, stage, growth)
+        whole = self._accumulators(stage, running)
+        if self.is_cut and whole.checks:
+            sample = Sample(stage, growth, self.n * growth, self._reader.rows, self._blocks_cut, ())
+            self._draw_in_pieces(sample, whole, blocks, shares)
+        elif whole.checks or stage == 0:
+            whole.feed(blocks)
+        if stage == 0:
+            self._first_counts = whole.counts
         for trial, check in running:
-            if check._scope != "source" and not seen[trial.view]:
+            seen = whole.seen.get(trial.view, 0)
+            if check._scope != "source" and not seen:
                 trial.skip(note("There are no values."))
             if trial.verdict is None:
-                with _guarding(trial):
-                    trial.record(self._finish(trial, check), seen.get(trial.view, 0))
+                with guarding(trial):
+                    outcome = self._finish(trial, check)
+                    if self.is_cut and cutting.sees_only_the_head(type(check)):
+                        cutting.tell_of_the_head(outcome, self._reader, self.n * growth)
+                    trial.record(outcome, seen)
+
+    def _draw_in_pieces(
+        self, sample: Sample, whole: Accumulators, blocks: Iterable[Values], shares: Shares | None
+    ) -> None:
+        self._blocks_cut += sample.blocks
+        if sample.stage:
+            self._source.seek(sample.first_block)
+        whole.feed(itertools.islice(blocks, pieces.HEAD_BLOCKS))
+        trials = [
+            trial
+            for trial, check in whole.checks.values()
+            if trial.verdict is None and not cutting.sees_only_the_head(type(check))
+        ]
+        if shares is not None and sample.stage not in shares.stages:
+            raise HelpWanted(
+                replace(sample, trials=tuple((t.name, t.view, t.level) for t in trials))
+            )
+        given = shares.stages[sample.stage] if shares else {}
+        whole.merge(self._accumulate(sample, (pieces.HEAD_BLOCKS, sample.blocks), trials, given))
+
+    def _accumulate(
+        self, sample: Sample, span: Span, trials: list[Trial], given: dict[Span, bytes]
+    ) -> Accumulators:
+        def fresh() -> Accumulators:
+            running = self._begin_all(trials, sample.stage, sample.growth)
+            return self._accumulators(sample.stage, running)
+
+        return cutting.accumulate(self._reader, sample, span, fresh, given)
+
+    def share(self, sample: Sample, span: Span) -> bytes | None:
+        """A span of another worker's sample. None if a check gave up, which that one must see."""
+        trials = [Trial(name, view, level, []) for name, view, level in sample.trials]
+        accumulators = self._accumulate(sample, span, trials, {})
+        return None if any(trial.verdict for trial in trials) else accumulators.dumps()
 
     def _finish(self, trial: Trial, check: Check) -> Outcome:
         outcome = check.finish()
@@ -219,17 +237,3 @@ class Examination:
             return outcome
         own_edges = bool(self._checks[trial.name][1].get("edges"))
         return self._bootstrap.correct(trial.name, outcome, trial.level, own_edges)
-
-
-@contextmanager
-def _guarding(trial: Trial) -> Any:
-    try:
-        yield
-    except NotApplicable as error:
-        trial.skip(error.reason)
-    except HarnessError:
-        raise
-    except Exception as error:
-        raise CheckError(
-            f"the check {trial.name} raised {type(error).__name__}: {error}"
-        ) from error

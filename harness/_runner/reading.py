@@ -1,5 +1,6 @@
 """Reading a source in blocks: guarded, timed, and checked against the support."""
 
+import hashlib
 import sys
 import time
 import traceback
@@ -11,8 +12,10 @@ import numpy as np
 
 from harness._errors import GeneratorError, HarnessError, InputError
 from harness._laws.base import Impossible, Law, as_numbers
+from harness._runner.reference import WORKLOADS
 from harness._sources.base import BLOCK, Source
 from harness._values import Array, Floats, Ragged, Values, flatten
+from harness.results import note
 
 _HARNESS = str(Path(__file__).parent.parent)
 # Processor time leaves out what other programs take, but on Windows it ticks too slowly.
@@ -22,6 +25,12 @@ _MOST_KEPT = 10**6
 _MOST_TIMINGS = 1000
 _FEWEST_TIMINGS = 7
 _MOST_EXTRA_SECONDS = 0.2
+_BLOCKS_A_REFERENCE = 8
+_OPENING = 256  # these values have a digest of their own, which samples of other sizes share
+
+
+class Raised(GeneratorError):
+    """Its argument is a note, which can be translated."""
 
 
 @contextmanager
@@ -33,22 +42,35 @@ def blaming_the_generator() -> Iterator[None]:
     except HarnessError:
         raise
     except (Exception, SystemExit) as error:
-        message = f"it raised {type(error).__name__}: {str(error)[:500]}".removesuffix(": ")
+        raised = f"{type(error).__name__}: {str(error)[:500]}".removesuffix(": ")
         frames = [
             frame
             for frame in traceback.extract_tb(error.__traceback__)
             if not frame.filename.startswith((_HARNESS, sys.base_prefix, "<"))
         ]
         own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
-        if own:
-            message += f" (at {Path(own[-1].filename).name}:{own[-1].lineno}: {own[-1].line})"
-        raise GeneratorError(message) from error
+        if not own:
+            raise Raised(note("it raised {error}", error=raised)) from error
+        place = f"{Path(own[-1].filename).name}:{own[-1].lineno}: {own[-1].line}"
+        raise Raised(note("it raised {error} (at {place})", error=raised, place=place)) from error
 
 
 def _single_numbers(values: Values) -> Array:
     if isinstance(values, Ragged) or values.ndim != 1 or values.dtype.kind in "US":
         raise InputError("estimation and comparison need a source of single numbers")
     return as_numbers(values)
+
+
+def _digest(values: Values, count: int) -> str:
+    """Of the first `count` outcomes, whatever the type of number that holds them."""
+    flat = (
+        values.flat[: values.lengths[:count].sum()]
+        if isinstance(values, Ragged)
+        else values[:count]
+    )
+    is_numeric = flat.dtype.kind in "biuf"
+    content = flat.astype("<f8").tobytes() if is_numeric else ascii(flat.tolist()).encode()
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 class Reader:
@@ -58,6 +80,8 @@ class Reader:
         self.rows = max(_FEWEST_ROWS, BLOCK // (law.width if law else 1))
         self._ns_per_value: list[float] = []
         self._kept: list[Array] = []
+        self.digests: dict[int, str] = {}
+        self._reference_ns: dict[str, list[int]] = {name: [] for name in WORKLOADS}
 
     def blocks(self, n: int) -> Iterator[Values]:
         """The next `n` outcomes, admitted by the law; fewer if the data ends."""
@@ -91,6 +115,9 @@ class Reader:
                     self._keep(values, before)
                 raise
             self._keep(admitted, before)
+            if not self.digests:
+                counts = (min(_OPENING, len(values)), len(values))
+                self.digests = {count: _digest(admitted, count) for count in counts}
             yield admitted
             n = n - wanted if len(values) == wanted else 0
 
@@ -107,7 +134,22 @@ class Reader:
             values = self.source.read(count)
         if len(values) and len(self._ns_per_value) < _MOST_TIMINGS:
             self._ns_per_value.append((_clock() - began) / len(values))
+            timed = len(self._ns_per_value)
+            if timed < _BLOCKS_A_REFERENCE or timed % _BLOCKS_A_REFERENCE == 0:
+                self._time_the_references()
         return values
+
+    def _time_the_references(self) -> None:
+        for name, work in WORKLOADS.items():
+            began = _clock()
+            work()
+            self._reference_ns[name].append(_clock() - began)
+
+    def reference_ns(self) -> dict[str, float]:
+        return {name: float(np.median(times)) for name, times in self._reference_ns.items()}
+
+    def seconds_a_value(self) -> float:
+        return min(self._ns_per_value, default=0.0) / 1e9
 
     def timing(self) -> list[float]:
         """The quartiles of the time per value, over the blocks read. Checks are not included."""

@@ -86,11 +86,13 @@ def summarise(trials: list[Trial], view_names: list[Note | None]) -> CheckResult
         notes.append(
             note("The worst of {views} views; the p-value allows for that.", views=len(ran))
         )
+    firsts = [trial.stages[0].evidence for trial in ran if trial.stages]
     return CheckResult.model_validate(
         {
             "name": name,
             "verdict": worst.verdict,
             "p_value": p_value,
+            "first_evidence": min(1.0, len(firsts) * min(firsts)) if firsts else None,
             "level": sum(trial.level for trial in trials),
             "view": view_names[worst.view],
             "findings": [] if passed else outcome.findings,

@@ -2,26 +2,17 @@
 
 import os
 import signal
-import threading
-import time
+import subprocess
+import sys
 from contextlib import chdir
+from pathlib import Path
 
-import psutil
-
+from harness._runner.budget import Allowance
+from harness._runner.pieces import HelpWanted, Sample, Shares, Span
 from harness._runner.shipping import unpack
 from harness.results import CaseResult
 
-
-def kill_tree(process: psutil.Process) -> None:
-    try:
-        family = [*process.children(recursive=True), process]
-    except psutil.Error:
-        return
-    for member in family:
-        try:
-            member.kill()
-        except psutil.Error:
-            continue
+_guards: list[subprocess.Popen[bytes]] = []
 
 
 def settle_in(parent: int) -> None:
@@ -30,16 +21,13 @@ def settle_in(parent: int) -> None:
     silence = os.open(os.devnull, os.O_WRONLY)
     os.dup2(silence, 1)
     os.dup2(silence, 2)
-
-    def watch() -> None:
-        while os.getppid() == parent and psutil.pid_exists(parent):
-            time.sleep(0.5)
-        kill_tree(psutil.Process())
-
-    threading.Thread(target=watch, daemon=True).start()
+    script = Path(__file__).with_name("guard.py")
+    words = [sys.executable, "-P", str(script), str(parent), str(os.getpid())]
+    # In a session of its own, it survives a signal to the run's whole group.
+    _guards.append(subprocess.Popen(words, stdin=subprocess.DEVNULL, start_new_session=True))
 
 
-def warm_up() -> None:
+def warm_up(payload: bytes = b"") -> None:
     """Pay for the imports before any case's clock starts."""
     import harness._runner.case  # noqa: F401
     from harness._plugins.registry import registry
@@ -54,8 +42,25 @@ def rehearse(payload: bytes) -> CaseResult | None:
         return case.rehearse(unpack(payload))
 
 
-def run_case(payload: bytes) -> CaseResult:
-    from harness._runner import case
+def size_up(payload: bytes, allowance: Allowance) -> int | None:
+    from harness._runner.pilot import affordable_draws
 
     with chdir("."):
-        return case.run_case(unpack(payload))
+        return affordable_draws(unpack(payload), allowance)
+
+
+def run_case(payload: bytes, shares: Shares | None = None) -> CaseResult | Sample:
+    from harness._runner import case
+
+    try:
+        with chdir("."):
+            return case.run_case(unpack(payload), shares)
+    except HelpWanted as wanted:
+        return wanted.sample
+
+
+def draw_share(payload: bytes, sample: Sample, span: Span) -> bytes | None:
+    from harness._runner.helping import helper
+
+    with chdir("."):
+        return helper.share(payload, sample, span)

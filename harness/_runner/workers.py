@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import loky
 
@@ -24,6 +24,20 @@ class Task:
     function: Callable[[bytes], Any]
     payload: bytes
     seconds: float
+    label: Any = None  # for the caller, to tell the tasks of one key apart
+
+
+class Executor(Protocol):
+    count: int  # how many tasks it runs at a time
+
+    def run(self, work: Iterable[Task]) -> Iterator[tuple[Task, Any]]:
+        """Each task as it ends, with its result, its exception, `TimedOut` or `Died`.
+
+        If `work` is a deque, the caller may change what is left of it between outcomes.
+        """
+
+    def close(self) -> None:
+        """End every process. It may be called twice."""
 
 
 class TimedOut(Exception):
@@ -70,19 +84,20 @@ class _Slot:
 
 
 class LocalWorkers:
-    """Runs tasks on this machine. Another executor needs only `run` and `close`."""
+    """The `Executor` for this machine."""
 
     def __init__(self, jobs: int | None = None) -> None:
         if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
             raise InputError(f"jobs must be a whole number, at least 1, got {brief(jobs)}")
-        self._count = jobs or loky.cpu_count()
+        self.count: int = jobs or loky.cpu_count()
         self._slots: list[_Slot] = []
 
-    def run(self, work: Iterable[Task]) -> Iterator[tuple[Task, Any]]:
-        """Each task as it ends, with its result, its exception, `TimedOut` or `Died`."""
-        waiting = deque(work)
-        while waiting or any(slot.task for slot in self._slots):
-            while len(self._slots) < self._count and len(waiting) > sum(
+    def run(
+        self, work: Iterable[Task], until: Callable[[], bool] = lambda: False
+    ) -> Iterator[tuple[Task, Any]]:
+        waiting = work if isinstance(work, deque) else deque(work)
+        while (waiting or any(slot.task for slot in self._slots)) and not until():
+            while len(self._slots) < self.count and len(waiting) > sum(
                 not s.task for s in self._slots
             ):
                 self._slots.append(_Slot())

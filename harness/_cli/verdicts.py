@@ -1,0 +1,111 @@
+"""The commands that reach verdicts: `run`, `check` and `history`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from harness._cli import options
+
+
+def run(
+    suite: Annotated[str, Argument(help="A YAML file, or a built-in suite such as quick.")],
+    out: options.Out = None,
+    format: options.Formats = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="GLOB", help="Run the cases whose id matches.")
+    ] = None,
+    draws: options.Draws = None,
+    checks: options.Checks = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    alpha: options.Alpha = None,
+    timeout: options.Timeout = None,
+    strict: options.Strict = False,
+    lang: options.Lang = None,
+    jobs: options.Jobs = None,
+    budget: options.Budget = None,
+    sizes: options.Sizes = None,
+    baseline: options.Baseline = None,
+    fail_on: options.FailOn = None,
+    resume: options.Resume = False,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Run a suite, and write its reports (into rng-results by default)."""
+    from harness._cli.running import execute
+    from harness._nightly.session import Settings
+
+    settings = Settings(
+        jobs=jobs,
+        out=out or Path("rng-results"),
+        formats=options.split_formats(format),
+        baseline=baseline,
+        fail_on=fail_on,
+        resume=resume,
+        scheduler=scheduler,
+    )
+    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang, budget)
+    execute(settings.plan(suite, overrides | {"sizes": sizes}, only or ()), settings)
+
+
+@options.takes_a_source
+def check(
+    case: dict[str, Any],
+    target: Annotated[
+        str | None,
+        Option(metavar="LAW", help="Such as 'poisson(mu=10)'. Default: as declared, or uniform()."),
+    ] = None,
+    versus: Annotated[
+        str | None,
+        Option(metavar="SOURCE", help="Compare with another source: 'numpy:poisson(lam=3)'."),
+    ] = None,
+    out: options.Out = None,
+    format: options.Formats = None,
+    draws: options.Draws = None,
+    checks: options.Checks = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    alpha: options.Alpha = None,
+    timeout: options.Timeout = None,
+    strict: options.Strict = False,
+    lang: options.Lang = None,
+    jobs: options.Jobs = None,
+    budget: options.Budget = None,
+) -> None:
+    """Test one source. Files are written only with --out or --format."""
+    from harness._cli.running import execute
+    from harness._literals import literal_or_text
+    from harness._nightly.session import Settings
+    from harness._plan.cases import plan_one
+
+    folder = case.pop("folder")
+    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang, budget)
+    plan = plan_one(
+        case | {"target": target, "versus": versus and literal_or_text(versus)},
+        overrides,
+        folder=folder,
+    )
+    out = out or (None if format is None else Path("rng-results"))
+    execute(
+        plan, Settings(jobs=jobs, out=out, formats=options.split_formats(format)), in_detail=True
+    )
+
+
+def _overrides(*values: Any) -> dict[str, Any]:
+    names = ("draws", "checks", "effort", "seed", "alpha", "timeout", "strict", "lang", "budget")
+    return dict(zip(names, values, strict=True))
+
+
+def history(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Holds earlier results, at any depth.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="For history.html and history.json. Default: DIR.")
+    ] = None,
+    last: Annotated[int, Option(metavar="N", min=1, help="Use the newest N runs.")] = 100,
+    alpha: options.Alpha = None,
+    lang: options.Lang = None,
+) -> None:
+    """Plot trends over many runs, and pool their p-values to expose a small steady bias."""
+    from harness._cli.trends import print_history
+
+    print_history(folder, out or folder, last, {"alpha": alpha, "lang": lang})

@@ -1,0 +1,1 @@
+"""What an unattended run needs: a journal, a baseline, a history and a cluster."""

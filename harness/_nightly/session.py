@@ -1,0 +1,117 @@
+"""A run with its folder, journal, baseline and workers. The command line and the API share it."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from harness._errors import HarnessError, InputError
+from harness._nightly.baseline import Baseline, read_fail_on
+from harness._nightly.journal import Journal, sole_use_of
+from harness._output import prepare, write_all
+from harness._plan.plan import Plan
+from harness._plan.suite import plan_suite
+from harness._runner.run import Run
+from harness._runner.workers import Executor, LocalWorkers
+from harness.results import CaseResult, RunResult, note
+from harness.results._storage import save
+
+INTERRUPTED = "interrupted.json"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to run a plan. None of it changes a statistic."""
+
+    jobs: int | None = None
+    out: Path | None = None
+    formats: Sequence[str] = ()
+    baseline: RunResult | str | Path | None = None
+    fail_on: str | Collection[str] | None = None
+    resume: bool = False
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.resume and self.out is None:
+            raise InputError("resume needs out, the folder of the run that was cut short")
+        if self.fail_on and self.baseline is None:
+            raise InputError("--fail-on needs a --baseline to compare with")
+        if self.scheduler is not None and self.jobs is not None:
+            raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
+
+    def plan(self, suite: str | Path, overrides: Mapping[str, Any], only: Sequence[str]) -> Plan:
+        seed = Journal(self.out).seed() if self.resume and self.out is not None else None
+        return plan_suite(suite, overrides, only, default_seed=seed)
+
+
+class Session:
+    """`resumed` holds the cases that an earlier run had finished."""
+
+    def __init__(self, plan: Plan, settings: Settings) -> None:
+        self._plan, self._settings = plan, settings
+        fail_on = read_fail_on(settings.fail_on)
+        self._baseline = None if settings.baseline is None else Baseline(settings.baseline, fail_on)
+        # A single `check` has no command of its own, and nothing to resume.
+        is_suite = "command" in plan.presentation
+        self.journal = Journal(settings.out) if is_suite and settings.out is not None else None
+        self.resumed: list[CaseResult] = []
+        self.run = Run(plan)
+
+    @contextmanager
+    def opened(self) -> Iterator[None]:
+        """Refuses what it can before any work."""
+        settings = self._settings
+        with ExitStack() as stack:
+            if settings.out is not None:
+                prepare(settings.out, settings.formats)
+            if self.journal is not None:
+                stack.enter_context(sole_use_of(self.journal.path.parent))
+                self.resumed = self.journal.begin(self._plan, settings.resume)
+                self.run = Run(self._plan, self.resumed)
+            self._workers = stack.enter_context(closing(self._connect()))
+            yield
+
+    def _connect(self) -> Executor:
+        if self._settings.scheduler is None:
+            return LocalWorkers(self._settings.jobs)
+        from harness._nightly.cluster import ClusterWorkers
+
+        return ClusterWorkers(self._settings.scheduler, self._plan.cases)
+
+    def execute(self, on_case: Callable[[CaseResult], None] = lambda case: None) -> RunResult:
+        def record(case: CaseResult) -> None:
+            if self.journal is not None:
+                self.journal.add(case)
+            on_case(case)
+
+        with closing(self._workers):
+            result = self.run.execute(self._workers, record)
+        if self.resumed:
+            result.notes.append(
+                note("Cases taken from the run that was cut short: {n}.", n=len(self.resumed))
+            )
+        if self._baseline is not None:
+            self._baseline.annotate(result, self._plan.is_whole_suite, self._plan.cases[0].strict)
+        return result
+
+    def write(self, result: RunResult) -> list[Path]:
+        """The journal goes only once everything else is safe."""
+        out = self._settings.out
+        if out is None:
+            return []
+        paths = write_all(result, out, self._settings.formats)
+        if self.journal is not None:
+            self.journal.discard()
+            with suppress(OSError):
+                (out / INTERRUPTED).unlink()
+        return paths
+
+    def write_unfinished(self) -> list[Path]:
+        """Under its own name, so that the last complete results stay."""
+        result, out = self.run.result(), self._settings.out
+        with suppress(HarnessError):
+            if out is not None and result.cases:
+                save(result, out / INTERRUPTED)
+                return [out / INTERRUPTED]
+        return []

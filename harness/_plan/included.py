@@ -1,0 +1,84 @@
+"""The cases of a suite file, with those of the suites that it includes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from harness._errors import InputError, unknown
+from harness._files import is_file
+from harness._plan.problems import validate
+from harness._plan.schema import Defaults, Include, Sampling, Suite
+from harness._plan.yaml_file import YamlFile
+from harness._plugins.registry import registry
+
+MOST_FILES = 100
+
+
+@dataclass(frozen=True)
+class SuiteFile:
+    """`prefix` starts the ids of its cases. `included` pairs each entry with its file."""
+
+    path: Path
+    yaml: YamlFile
+    suite: Suite
+    prefix: str = ""
+    included: tuple[tuple[Include, "SuiteFile"], ...] = ()
+
+    def family(self) -> Iterator["SuiteFile"]:
+        yield self
+        for _, file in self.included:
+            yield from file.family()
+
+
+def matches(case_id: str, pattern: str) -> bool:
+    # Brackets in an id are a matrix suffix, not a character class.
+    literal = pattern.replace("[", "[[]")
+    return any(fnmatchcase(case_id, glob) for glob in (pattern, literal, literal + "[[]*"))
+
+
+def read_suite(name: str | Path) -> SuiteFile:
+    return _read(*_find(name, Path()), prefix="", above=[], entries=[], read=[])
+
+
+def _find(name: str | Path, folder: Path) -> tuple[Path, str]:
+    if is_file(folder / name):
+        return folder / name, str(name if folder == Path() else folder / name)
+    suites = registry.suites.all()
+    if str(name) in suites:
+        return suites[str(name)], suites[str(name)].name
+    raise InputError(f"{name}: no such file, and {unknown('suite', str(name), suites)}")
+
+
+def _read(
+    path: Path,
+    shown_as: str,
+    prefix: str,
+    above: Sequence[Path],
+    entries: Sequence[Include],
+    read: list[Path],
+) -> SuiteFile:
+    """`above` are the files that lead here, through `entries`. `read` gathers every file."""
+    read.append(path)
+    yaml = YamlFile(path, shown_as)
+    suite = validate(Suite, yaml.data, yaml.place)
+    if not suite.cases and not suite.include:
+        raise InputError(f"{yaml.place([])}: the key 'cases' is missing")
+    for entry in reversed(entries):
+        given = entry.model_fields_set & Sampling.model_fields.keys()
+        update = {key: getattr(entry, key) for key in given}
+        suite.defaults = (suite.defaults or Defaults()).model_copy(update=update)
+    file, chain = SuiteFile(path, yaml, suite, prefix), [*above, path.resolve()]
+    for index, entry in enumerate(suite.include or ()):
+        try:
+            other, other_shown_as = _find(entry.suite, path.parent)
+            if other.resolve() in chain:
+                raise InputError(f"{entry.suite} includes itself")
+            if len(read) >= MOST_FILES:
+                raise InputError(f"a suite may take in at most {MOST_FILES} files")
+        except InputError as error:
+            raise InputError(f"{yaml.place(['include', index])}: include: {error}") from None
+        name = entry.id or other.stem.removesuffix(".suite")
+        child = _read(other, other_shown_as, f"{prefix}{name}/", chain, [*entries, entry], read)
+        file = replace(file, included=(*file.included, (entry, child)))
+    return file

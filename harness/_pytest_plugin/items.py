@@ -1,0 +1,121 @@
+"""A suite file as a collector, and each of its cases as a test."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import chdir, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from harness._errors import HarnessError
+from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan
+from harness._plan.suite import plan_suite
+from harness._pytest_plugin import SEED
+from harness._pytest_plugin.merging import baseline_of
+from harness._runner.budget import Budget
+from harness._runner.run import Run
+from harness._runner.workers import LocalWorkers
+from harness.results import Language, RunResult
+from harness.results._notes import plain
+from harness.results._text import describe_case, printable
+
+_OVERRIDES = ("seed", "alpha", "draws", "effort", "timeout", "lang", "strict")
+_PLANS = pytest.StashKey[dict[Path, Plan]]()
+_WORKERS = pytest.StashKey[LocalWorkers]()
+
+
+class _NotAsExpected(Exception):
+    pass
+
+
+def _xdist_workers(config: pytest.Config) -> int:
+    return int(getattr(config, "workerinput", {}).get("workercount", 0))
+
+
+def _workers(config: pytest.Config) -> LocalWorkers:
+    """Kept for the session, since a worker takes seconds to start."""
+    if _WORKERS not in config.stash:
+        config.stash[_WORKERS] = LocalWorkers(1 if _xdist_workers(config) else None)
+        config.add_cleanup(config.stash[_WORKERS].close)
+    return config.stash[_WORKERS]
+
+
+class SuiteFile(pytest.File):
+    budget: Budget | None = None
+
+    def collect(self) -> Iterator["CaseItem"]:
+        config, self.shown_as = self.config, str(self.path)
+        overrides = {name: getattr(config.option, f"rng_{name}") for name in _OVERRIDES}
+        with chdir(config.invocation_params.dir):
+            with suppress(ValueError):  # on another drive
+                self.shown_as = os.path.relpath(self.path)
+            try:
+                self.plan = plan_suite(self.shown_as, overrides, default_seed=config.stash[SEED])
+            except HarnessError as error:
+                raise self.CollectError(str(error)) from None
+        config.stash.setdefault(_PLANS, {})[self.path] = self.plan
+        for case in self.plan.cases:
+            item = CaseItem.from_parent(self, name=printable(plain(case.id)), case=case, suite=self)
+            item.add_marker("rng_harness")
+            yield item
+
+    def suites_sharing_alpha(self) -> int:
+        """Every worker collects the same files, so all agree. A suite's own alpha is its own."""
+        plans = self.config.stash[_PLANS].values()
+        if self.config.option.rng_alpha is not None:
+            return len(plans)
+        sharing = sum(plan.alpha == DEFAULT_ALPHA for plan in plans)
+        return sharing if self.plan.alpha == DEFAULT_ALPHA else 1
+
+
+class CaseItem(pytest.Item):
+    def __init__(self, *, case: CasePlan, suite: SuiteFile, **node: Any) -> None:
+        super().__init__(**node)
+        self._case, self._suite = case, suite
+
+    def runtest(self) -> None:
+        result = self._run()
+        (case,) = result.cases
+        if _xdist_workers(self.config):
+            # Other tests share the machine. With no reference, a time is never compared.
+            case.efficiency.reference_ns = {}
+        if len(self.config.stash[_PLANS]) > 1:
+            case.id = f"{plain(Path(self._suite.shown_as).as_posix())}/{case.id}"
+        self.rng_result = result.model_dump_json(exclude_none=True)
+        baseline = baseline_of(self.config)
+        changes = baseline.changes_of(case, self._case.strict) if baseline else []
+        if not case.ok or any(change.fails for change in changes):
+            say = Language(result.lang)
+            lines = [f"  {printable(say(change.finding))}" for change in changes]
+            raise _NotAsExpected("\n".join([describe_case(case, lang=result.lang), *lines]))
+
+    def _run(self) -> RunResult:
+        suite, shares = self._suite, self._suite.suites_sharing_alpha()
+        if suite.plan.budget is not None and suite.budget is None:
+            own_cases = math.ceil(len(suite.plan.cases) / (_xdist_workers(self.config) or 1))
+            suite.budget = Budget(suite.plan.budget, own_cases, one_at_a_time=True)
+        case = replace(self._case, alpha=self._case.alpha / shares)
+        # The session has no command of its own, but each case has.
+        presentation = suite.plan.presentation | {"command": None}
+        plan = Plan(suite.plan.name, case.seed, suite.plan.alpha / shares, [case], presentation)
+        workers = _workers(self.config)
+        try:
+            with chdir(self.config.invocation_params.dir):
+                result = Run(plan).execute(workers, budget=suite.budget)
+        except BaseException:  # a task may still be running
+            workers.close()
+            raise
+        result.command = suite.plan.presentation["command"]
+        return result
+
+    def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
+        if isinstance(excinfo.value, _NotAsExpected | HarnessError):
+            return str(excinfo.value)
+        return super().repr_failure(excinfo, style)
+
+    def reportinfo(self) -> tuple[Path, int | None, str]:
+        file, _, line = self._case.places[""].rpartition(":")
+        return self.path, int(line) - 1 if file == self._suite.shown_as else None, self.name

@@ -1,0 +1,130 @@
+"""The page of `rng-harness history`: pooled p-values, and each case's trends. One file."""
+
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from harness import InputError, register_format
+from harness.results import CaseResult, Language, RunResult
+
+from .escaping import xml
+from .plots.axis import Axis
+from .plots.canvas import Canvas, Figure
+
+Rows = Sequence[dict[str, Any]]
+_MOST_PLOTTED = 500
+_LEAST_SHOWN_P = 1e-4
+_STYLE = (
+    "body{font:15px/1.45 system-ui,sans-serif;color:#24292f;background:#fff;max-width:72rem;"
+    "margin:auto;padding:1rem;overflow-wrap:anywhere}details{border-top:1px solid #d0d7de;"
+    "padding:.4rem 0}summary{cursor:pointer}figure{display:inline-block;vertical-align:top;"
+    "width:360px;max-width:100%;margin:.5rem 1rem 0 0}svg{max-width:100%;height:auto}"
+    "figcaption,small{font-size:13px;color:#57606a}.fail{color:#a40e26}"
+)
+
+
+def _nights(rows: Rows, say: Language) -> Axis:
+    places = sorted({0, len(rows) // 2, len(rows) - 1})
+    dates = tuple((place, str(rows[place]["started"])[:10]) for place in places)
+    return Axis(-0.5, len(rows) - 0.5, say("Runs, oldest first"), named=dates)
+
+
+def _evidence(case: CaseResult, rows: Rows, say: Language) -> Figure:
+    legend = [(say("pooled"), "marker", 0), (say("not pooled"), "marker", 5)]
+    axis = Axis(_LEAST_SHOWN_P / 2, 1.3, say("p-value"), log=True)
+    canvas = Canvas(_nights(rows, say), axis, legend)
+    canvas.band(0.05, 1)
+    known = [(x, row) for x, row in enumerate(rows) if row["evidence"] is not None]
+    for is_pooled, series in ((True, 0), (False, 5)):
+        points = [(x, row["evidence"]) for x, row in known if row["pooled"] == is_pooled]
+        canvas.markers(points, series)
+    title = say("{check}, the check that fits worst", check=case.checks[0].name)
+    return canvas.figure("evidence", title, say("With no bias, 95% or more lie in the band."))
+
+
+def _machines(rows: Rows) -> list[float | None]:
+    """How slow each run's machine was, beside the usual one."""
+    paces = [
+        statistics.geometric_mean(times) if times and min(times) > 0 else None
+        for times in (list(row["reference_ns"].values()) for row in rows)
+    ]
+    usual = statistics.median([pace for pace in paces if pace] or [1.0])
+    return [pace and pace / usual for pace in paces]
+
+
+def _trend(values: Sequence[float | None], rows: Rows, label: str, say: Language) -> Canvas | None:
+    points = [(x, y) for x, y in enumerate(values) if y is not None and math.isfinite(y)]
+    if not points:
+        return None
+    canvas = Canvas(_nights(rows, say), Axis.over([0, *(y for _, y in points)], label, margin=0.1))
+    canvas.line(points)
+    canvas.dots(points, 4)
+    return canvas
+
+
+def _figures(case: CaseResult, rows: Rows, say: Language) -> Iterator[Figure]:
+    if case.checks:
+        yield _evidence(case, rows, say)
+    times = [
+        row["ns_per_value"] / machine if machine and row["ns_per_value"] else None
+        for row, machine in zip(rows, _machines(rows), strict=True)
+    ]
+    if canvas := _trend(times, rows, say("ns per value"), say):
+        caption = say("Scaled by a reference workload timed in the same run.")
+        yield canvas.figure("time", say("Time per value"), caption)
+    uniforms = [row["uniforms_per_value"] for row in rows]
+    if canvas := _trend(uniforms, rows, say("uniforms"), say):
+        yield canvas.figure("uniforms", say("Uniforms per value"), "")
+
+
+def _section(case: CaseResult, is_plotted: bool, is_open: bool, say: Language) -> str:
+    rows = case.summary["history"]
+    states = {"fail": say("steady bias"), "pass": say("no bias found")}
+    facts = say(
+        "Runs: {runs}; not as expected: {wrong}; pooled: {pooled}.",
+        runs=len(rows),
+        wrong=sum(not row["ok"] for row in rows),
+        pooled=sum(row["pooled"] for row in rows),
+    )
+    pooled = ", ".join(f"{check.name} {say.number(check.p_value, 'p')}" for check in case.checks)
+    remarks = [say(finding) for finding in case.findings]
+    remarks += [say("Pooled p-values: {values}.", values=pooled)] if pooled else []
+    figures = "".join(
+        f"<figure>{figure.svg}<figcaption><b>{xml(figure.title)}.</b> {xml(figure.caption)}"
+        "</figcaption></figure>"
+        for figure in (_figures(case, rows, say) if is_plotted else ())
+    )
+    return (
+        f"<details{' open' * is_open}><summary><b>{xml(case.id)}</b>: "
+        f'<span class="{case.verdict}">{xml(states.get(case.verdict, say("not pooled")))}</span> '
+        f"<small>{xml(facts)}</small></summary>"
+        f"{''.join(f'<p>{xml(remark)}</p>' for remark in remarks)}{figures}</details>"
+    )
+
+
+@register_format("history", filename="history.html")
+def render(result: RunResult) -> str:
+    if any("history" not in case.summary for case in result.cases):
+        raise InputError("it shows many runs: use `rng-harness history DIR`")
+    say = Language(result.lang)
+    title = xml(say("History of {name}", name=result.name))
+    cases = sorted(result.cases, key=lambda case: case.verdict != "fail")
+    sections = [
+        _section(case, place < _MOST_PLOTTED, case.verdict == "fail" or len(cases) < 4, say)
+        for place, case in enumerate(cases)
+    ]
+    method = say(
+        "Each check's p-values are pooled by Fisher's method, over the runs since the case last "
+        "failed. Controls are left out, and so is a run that repeats a seed or the same values."
+    )
+    return "\n".join(
+        [
+            f'<!DOCTYPE html>\n<html lang="{xml(say.code)}"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
+            f"<p>{xml(' '.join(map(say, result.notes)))}</p><p>{xml(method)}</p>",
+            *sections,
+            "</body></html>\n",
+        ]
+    )

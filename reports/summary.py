@@ -1,0 +1,59 @@
+"""A short Markdown page of what needs attention, for a CI job's summary."""
+
+from collections.abc import Sequence
+
+from harness import register_format
+from harness.results import CaseResult, Language, RunResult
+
+from .escaping import markdown, markdown_code
+from .junit import headline
+
+# With these limits the page stays far below the 1 MiB that GitHub shows.
+_MOST_LISTED = 20
+_LONGEST_TEXT = 600
+_LONGEST_COMMAND = 4000
+
+
+def _text(words: str) -> str:
+    return markdown(words if len(words) <= _LONGEST_TEXT else words[:_LONGEST_TEXT] + "…")
+
+
+def _command(command: str | None) -> list[str]:
+    # Part of a command would be worse than none.
+    return [markdown_code(command, "sh")] if command and len(command) <= _LONGEST_COMMAND else []
+
+
+def _failure(case: CaseResult, say: Language) -> str:
+    place = f" ({_text(case.location)})" if case.location else ""
+    words = f"**{_text(case.id)}**{place}: {_text(headline(case, say))}"
+    return "\n\n".join([words, *_command(case.reproduce)])
+
+
+def _section(title: str, items: Sequence[str], between: str, say: Language) -> list[str]:
+    if not items:
+        return []
+    more = say("And {n} more: see results.json.", n=len(items) - _MOST_LISTED)
+    rest = [markdown(more)] if len(items) > _MOST_LISTED else []
+    return [f"### {markdown(title)}", between.join(items[:_MOST_LISTED]), *rest]
+
+
+@register_format("summary", filename="summary.md")
+def render(result: RunResult) -> str:
+    say, changes = Language(result.lang), [change.finding for change in result.changes or ()]
+    failures = [_failure(case, say) for case in result.cases if not case.ok]
+    warnings = [
+        f"- **{_text(case.id)}**: {_text(headline(case, say))}"
+        for case in result.cases
+        if case.verdict == "warn" and case.expect == "pass"
+    ]
+    remarks = [_text(say(remark)) for remark in result.notes]
+    parts = [
+        f"## {_text(result.title or result.name)}",
+        f"**{markdown(result.conclusion())}**",
+        " ".join(remarks[:_MOST_LISTED]),
+        *_section(say("Not as expected"), failures, "\n\n", say),
+        *_section(say("Since the baseline"), [f"- {_text(say(c))}" for c in changes], "\n", say),
+        *_section(say("Warnings"), warnings, "\n", say),
+        *_section(say("To reproduce"), _command(result.command), "\n", say),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
