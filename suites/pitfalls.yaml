@@ -27,6 +27,35 @@ cases:
     generator: poisson.inversion
     params: {lam: 750}
 
+  - id: poisson-trusts-masses  # hangs at u = 1 - 2^-53
+    generator: faulty.poisson_unguarded
+    matrix: {lam: [4, 10, 30]}
+    expect: warn
+  - id: poisson-rounded-constant  # hangs once in 2.5e10 draws, so the sample is kept small
+    generator: faulty.poisson_rounded_constant
+    params: {lam: 4, digits: 11}
+    draws: 10000
+    expect: fail
+  - id: poisson-guarded
+    generator: poisson.inversion
+    matrix: {lam: [4, 10, 30]}
+
+  - id: table-trusts-masses  # overruns at u = 1 - 2^-53
+    generator: faulty.table_unguarded
+    params: {probabilities: [0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1]}
+    expect: warn
+  - id: table-guarded
+    generator: table.inversion
+    params: {probabilities: [0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1]}
+
+  - id: alias-mistyped  # 1e-8 too much in one entry
+    generator: faulty.alias_mistyped
+    params: {probabilities: [0.3, 0.6, 0.1]}
+    expect: fail
+  - id: alias-corrected
+    generator: table.alias
+    params: {probabilities: [0.3, 0.6, 0.1]}
+
   - id: binomial-same-uniform  # only 0 and n
     generator: faulty.binomial_same_uniform
     params: {n: 16, p: 0.5}
@@ -77,6 +106,12 @@ cases:
   - id: exponential-sixteen-values  # ln(1 - U) is finite, but the engine still ruins it
     generator: exponential.inversion
     engine: lcg(a=13, c=1, m=16, seed=20)
+    expect: fail
+  - id: exponential-log-of-zero-rarely  # ln(0) at u = 0, on a good engine
+    generator: faulty.exponential_log_of_zero
+    expect: warn
+  - id: exponential-clamped  # 690.8 once in 2^32 draws
+    generator: faulty.exponential_clamped
     expect: fail
   - id: exponential-corrected
     generator: exponential.inversion

@@ -19,6 +19,7 @@ from harness.results import Note, note
 
 _STEPS = 1_000_000
 _FEWEST_STEPS_AN_OUTCOME = 120
+_SLOWDOWN = 4  # of a path, against an ordinary call
 _TOLERANCE = 1e-9
 _TOLERANCE_UNPROVED = 1e-5  # for numerical approximations, which are seldom meant to be finer
 _COARSEST_UNIFORM = 2.0**-23
@@ -54,12 +55,13 @@ class Exact(Check):
             masses = masses_of(law)
             if masses is None and not isinstance(law, ScalarLaw):
                 raise NotApplicable(note("It does not apply to this kind of law."))
-            self._refuse_too_many(masses, 1)
+            self._refuse_too_many(masses, 1, 0)
             try:
                 memory = Memory(self._sampler.draw.call)
                 runner, ordinary = warm_up(self._sampler, self._budget, memory)
                 require_no_state(memory)
-                self._refuse_too_many(masses, max(len(run.values) for run in ordinary))
+                size = max(len(run.values) for run in ordinary)
+                self._refuse_too_many(masses, size, min(run.steps for run in ordinary))
                 self._allow_for_stand_ins(ordinary)
                 with runner.guarded():
                     if masses:
@@ -68,10 +70,14 @@ class Exact(Check):
             except CannotFollow as error:
                 raise NotApplicable(note("Not proved: {reason}.", reason=error.reason)) from None
 
-    def _refuse_too_many(self, masses: Masses | None, values_a_call: int) -> None:
-        most = max(self._budget.left, 0) / _FEWEST_STEPS_AN_OUTCOME
+    def _refuse_too_many(self, masses: Masses | None, values_a_call: int, steps: int) -> None:
+        most = max(self._budget.left, 0) / (_FEWEST_STEPS_AN_OUTCOME + _SLOWDOWN * steps)
         if masses and masses.outcomes > most ** (1 / max(values_a_call, 1)):
-            raise NotApplicable(note("A call has too many outcomes for the budget of steps."))
+            raise NotApplicable(
+                note(
+                    "Not proved: it has too many outcomes. Try more steps, as in exact(steps=1e7)."
+                )
+            )
 
     def _allow_for_stand_ins(self, ordinary: list[Run]) -> None:
         if any(run.took_whole_numbers for run in ordinary):
@@ -91,7 +97,7 @@ class Exact(Check):
             raise NotApplicable(
                 note(
                     "Not proved: after {paths:count} paths, a probability of {bound:short} was "
-                    "left unexplored. Give it more, as in exact(steps=1e7).",
+                    "left unexplored. Try more steps, as in exact(steps=1e7).",
                     paths=law.paths,
                     bound=bound,
                 )

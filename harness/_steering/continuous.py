@@ -139,7 +139,8 @@ def _add_branch_points(curve: _Curve, runner: Runner) -> bool:
     try:
         found = explore(runner, _as_it_is)
         ends = [index_of(u) for leaf, _ in found.leaves for end in leaf.corners for u in end[:1]]
-        is_proved = found.unexplored + found.endless < 1e-15
+        raising = sum(mass for leaf, mass in found.leaves if leaf.values is None)
+        is_proved = found.unexplored + found.endless + raising < 1e-15
     except CannotFollow:
         ends, is_proved = [], False
     if not is_proved:

@@ -17,6 +17,8 @@ from harness.results import note
 
 _CROSS_CHECK_STEPS = 40_000
 _MOST_CROSS_CHECKED = 2000
+_WIDEST_DOUBTED = 10**5
+_NO_DIFFERENCE = 1e-12
 _SURPRISE = 25  # in nats: a right law is doubted less than once in 1e7 runs
 _UNLIKE = note("it does not behave with plain numbers as it does under analysis")
 
@@ -50,19 +52,24 @@ class Recovered:
 
 
 def doubt_about(law: Law, rows: list[Row]) -> float:
-    """How far the target's own masses are from the steps of its cdf, over the values given."""
+    """How far the target's own masses are from the steps of its cdf, and from summing to 1."""
     if not isinstance(law, ScalarLaw) or law.atoms is not None:
         return 0.0
     values = np.array([row.value for row in rows if row.target], dtype=float)
-    return float(np.abs(law.cdf(values + 0.5) - law.cdf(values - 0.5) - law.density(values)).sum())
+    if not len(values) or np.ptp(values) > _WIDEST_DOUBTED:
+        return 0.0
+    values = np.arange(values.min(), values.max() + 0.5)
+    masses, levels = law.density(values), law.cdf(np.append(values[0] - 0.5, values + 0.5))
+    whole = levels[0] + math.fsum(masses) + float(law.sf(values[-1:] + 0.5)[0])
+    return float(np.abs(np.diff(levels) - masses).sum() + abs(whole - 1))
 
 
 def recover(subject: Subject, runner: Runner, masses: Masses) -> Recovered:
     """Of a call that gives several values, the law is that of all its values pooled."""
     found = explore(runner)
+    _replay_corners(found, runner, _CROSS_CHECK_STEPS)
     if not any(leaf.values for leaf, _ in found.leaves):
         return Recovered([], 0.0, 1.0, 0.0, 0.0, found.paths)
-    _replay_corners(found, runner)
     parts: dict[Any, list[float]] = defaultdict(list)
     for leaf, mass in found.leaves:
         for value, times in Counter(map(_hashable, leaf.values or ())).items():
@@ -73,7 +80,10 @@ def recover(subject: Subject, runner: Runner, masses: Masses) -> Recovered:
     _compare_with_draws(found, runner, subject.seed)
     rows = _beside_target(subject, law, masses)
     costs = found.uniforms / size, found.comparisons / size
-    return Recovered(rows, lost, unexplored, *costs, found.paths)
+    recovered = Recovered(rows, lost, unexplored, *costs, found.paths)
+    if recovered.total_variation > _NO_DIFFERENCE + unexplored:
+        _replay_corners(found, runner, math.inf)  # an accusation rests on every path
+    return recovered
 
 
 def _hashable(value: Any) -> Any:
@@ -95,12 +105,12 @@ def _mean_size(found: Exploration, is_batch: bool) -> tuple[float, float]:
     return max(sizes), found.unexplored
 
 
-def _replay_corners(found: Exploration, runner: Runner) -> None:
+def _replay_corners(found: Exploration, runner: Runner, steps: float) -> None:
     """Plain uniforms at two corners of a path must give what the analysis says that they give."""
     raising = [leaf for leaf, _ in found.leaves if leaf.values is None]
     stride = 1 + len(found.leaves) // 100
     spread = [leaf for start in range(stride) for leaf, _ in found.leaves[start::stride]]
-    end = runner.budget.left - _CROSS_CHECK_STEPS
+    end = runner.budget.left - steps
     for number, leaf in enumerate([*raising, *spread]):
         if number >= len(raising) and runner.budget.left < end:
             return

@@ -53,7 +53,7 @@ def masses_of(law: Law) -> Masses | None:
 def _spread(law: ScalarLaw) -> float:
     if law.atoms is not None:
         return float(len(law.atoms))
-    low, high = law.ppf(np.array([0.001, 0.999]))
+    low, high = law.ppf(np.array([1e-4, 1 - 1e-4]))
     return float(high - low + 1)
 
 

@@ -12,9 +12,9 @@ from harness._counting.watching import watching
 from harness._steering.chain import expected_visits
 from harness._steering.grid import SIZE, WHOLE, Box, width
 from harness._steering.memory import Memory
+from harness._steering.ranged import pinned
 from harness._steering.runs import Runner, outcomes_of
 from harness._steering.states import NEGLIGIBLE, Arrival, Walk
-from harness._steering.steered import pinned
 from harness._values import Floats
 from harness.results import Note, note
 

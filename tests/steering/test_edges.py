@@ -104,6 +104,19 @@ def test_a_rare_fault_is_found_and_its_probability_estimated(draw, target, kind,
     assert (again.verdict, again.details["defects"][0]["kind"]) == (outcome.verdict, kind)
 
 
+@pytest.mark.parametrize(
+    ("control", "kind", "probability"),
+    [
+        ("faulty.poisson_rounded_constant(4, 11)", "hang", 1 - 0.018315638888 / math.exp(-4)),
+        ("faulty.exponential_clamped(32)", "improbable", 2**-32),
+    ],
+)
+def test_the_catalogues_controls_fail_as_often_as_they_should(control, kind, probability):
+    outcome = steer("edges", control)
+    assert (outcome.verdict, outcome.details["defects"][0]["kind"]) == ("fail", kind)
+    assert outcome.statistic == pytest.approx(probability, rel=0.05, abs=0)
+
+
 def test_a_far_component_of_a_vector_is_improbable():
     outcome = steer("edges", lambda rng: [1.0, clamped(rng)], "iid(expon(), 2)")
     assert (outcome.verdict, outcome.details["defects"][0]["value"]) == ("fail", 100)

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+import scipy
 from steering_helpers import law_of, steer, words
 
 from harness import NotApplicable, Sampler
@@ -140,7 +141,7 @@ def test_what_is_unexplored_bounds_the_error_and_never_fails_a_right_sampler():
     assert outcome.verdict == "pass"
     assert 0 < 98 / 298 - law_of(outcome)[2] <= outcome.details["unexplored"] < 1e-4
     with pytest.raises(NotApplicable, match="left unexplored"):
-        steer("exact", "binomial.bernoulli_sum(40, 0.5)", steps=20_000)
+        steer("exact", "binomial.bernoulli_sum(40, 0.5)", steps=40_000)
 
 
 def counting_calls():
@@ -264,6 +265,11 @@ def test_an_approximation_is_measured_although_it_cannot_be_proved_monotone(size
     outcome = steer("exact", lambda rng: (u := rng.random()) + 4 * size * u * (1 - u))
     assert (outcome.verdict, outcome.details["is_proved_monotone"]) == (verdict, False)
     assert outcome.statistic == pytest.approx(size, rel=1e-3)
+
+
+def test_code_that_needs_real_floats_is_measured_but_not_called_proved():
+    outcome = steer("exact", lambda rng: scipy.stats.norm.ppf(rng.random()), "norm()")
+    assert (outcome.verdict, outcome.details["is_proved_monotone"]) == ("pass", False)
 
 
 @pytest.mark.parametrize(

@@ -119,6 +119,21 @@ def test_joining_the_states_of_a_loop_keeps_the_law(head, first, second, result)
     assert_same(analysed(draw), brute_force(draw, 2, 7))
 
 
+def test_a_rejection_loop_closes_on_itself_whatever_it_keeps_at_hand():
+    def draw(rng):
+        uniform, log = rng.random, math.log
+
+        def is_accepted(i):
+            return log(1 - uniform()) < -i
+
+        while not is_accepted(i := int(3 * uniform())):
+            pass
+        return i
+
+    weights = np.exp(-np.arange(3))
+    assert_same(analysed(draw), Counter(dict(enumerate(weights / weights.sum()))))
+
+
 def trials(rng):
     total = 0
     for _ in range(3):
