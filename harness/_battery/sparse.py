@@ -19,7 +19,7 @@ _FEWEST_POINTS = 512
 _MOST_BIRTHDAYS = 2**18  # in a round, unless one sample has more
 _MOST_BALLS = 2**18
 _ROUNDS_A_SORT = 4  # sorting is dear, so most rounds are passed over
-_DECIMATED_LENGTH, _DECIMATED_WIDTH = 8, 4
+_DECIMATED_WIDTH = 4
 
 
 def repeats_in_sorted(rows: Array) -> int:
@@ -47,6 +47,7 @@ class _Tally:
     width: int = 0
     repeats: int = 0
     samples: list[int] = field(default_factory=list)  # their sizes
+    waiting: Array = field(default_factory=lambda: np.empty(0, np.uint64))  # for a whole sample
 
     def widest(self, bits: int) -> int:
         reach = MOST_REVERSED if self.end == "reversed" else bits
@@ -58,9 +59,14 @@ class _Tally:
 
     @property
     def name(self) -> Note:
-        part = name_part(self.end, self.width) if self.width else note("words")
+        part = name_part(self.end, self.width)
         if self.stride > 1:
-            return note("{part}, one word in {stride}", part=part, stride=self.stride)
+            return note(
+                "{part} of one word in {stride}, in dimension {length}",
+                part=part,
+                stride=self.stride,
+                length=self.length,
+            )
         return note("{part} in dimension {length}", part=part, length=self.length)
 
 
@@ -72,10 +78,10 @@ class BirthdaySpacings(Probe):
         self._tallies = [_Tally("high", length) for length in (1, 3, 4)]
         self._tallies += [_Tally("high", 2, most_cell_bits=54)]  # reaches moduli near 2^48
         self._tallies += [_Tally("low", 2), _Tally("low", 8), _Tally("reversed", 3)]
-        strides = (16, 128, 4096) if effort == "thorough" else (16, 128)
-        self._decimated = [_Tally("low", _DECIMATED_LENGTH, stride) for stride in strides]
+        # Every 2^k-th state of an LCG modulo 2^e has a poor multiplier, which bares the lattice.
+        shapes = [(6, 128), (8, 128), *([(6, 2**15), (8, 4096)] if effort == "thorough" else [])]
+        self._decimated = [_Tally("low", *shape, width=_DECIMATED_WIDTH) for shape in shapes]
         self._rounds = itertools.count()
-        self._kept = {stride: np.empty(0, np.uint64) for stride in strides}
 
     def take(self, words: Words) -> None:
         for tally in self._tallies if next(self._rounds) % _ROUNDS_A_SORT == 0 else ():
@@ -85,9 +91,8 @@ class BirthdaySpacings(Probe):
             birthdays = max(_MOST_BIRTHDAYS, _people(tally.width * tally.length))
             self._count(tally, words[: birthdays * tally.length])
         for tally in self._decimated:
-            tally.width = _DECIMATED_WIDTH
-            kept = np.concatenate([self._kept[tally.stride], words.values[:: tally.stride]])
-            self._kept[tally.stride] = kept[self._count(tally, Words(kept, words.bits)) :]
+            kept = np.concatenate([tally.waiting, words.values[:: tally.stride]])
+            tally.waiting = kept[self._count(tally, Words(kept, words.bits)) :]
 
     @staticmethod
     def _count(tally: _Tally, words: Words) -> int:

@@ -209,3 +209,13 @@ def test_pictures_show_the_first_values_and_the_lattice():
     x, y = np.array(details["pairs_zoom"]).T
     assert len(x) > 800
     assert np.abs((16807 * x - y + 0.5) % 1 - 0.5).max() < 1e-4
+
+
+def test_the_top_half_of_a_64_bit_lcg_fails_within_a_million_values():
+    values = (engine_words(f"lcg(a=2862933555777941757, c=1, m={2**64})", 10**6) >> 32) / 2**32
+    result = examine(values, checks=["birthday_spacings"], draws=None)
+    assert "one word in 128" in str(result.findings[0])
+
+
+def test_a_sample_of_one_block_reaches_every_test():
+    assert ran(examine("pcg64", checks=BATTERY, draws=10_000)) == BATTERY
