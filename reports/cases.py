@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import TypeVar
 
 from harness.results import CaseResult, Language
@@ -20,6 +21,13 @@ _PLOTS = (
 )
 
 
+class Detail(IntEnum):
+    BARE = 0  # findings, cost, and the tests that did not pass
+    BRIEF = 1  # and the figures of every test
+    EXPLAINED = 2  # and explanations, code and counts
+    FULL = 3  # and plots
+
+
 @dataclass
 class Case:
     number: int
@@ -31,7 +39,6 @@ class Case:
     notes: list[str]
     facts: list[tuple[str, str]]
     reproduce: str
-    method: str = ""
     description: list[str] = field(default_factory=list)
     code: str = ""
     tests: list[Table] = field(default_factory=list)
@@ -61,10 +68,7 @@ def reasons(case: CaseResult, say: Language) -> list[str]:
     return found
 
 
-def describe(
-    case: CaseResult, number: int, say: Language, in_full: bool, with_plots: bool = True
-) -> Case:
-    """Unless `in_full`, without its plots, code, counts and explanations."""
+def describe(case: CaseResult, number: int, say: Language, detail: Detail) -> Case:
     view = Case(
         number=number,
         anchor=anchor_of(number),
@@ -75,7 +79,7 @@ def describe(
         notes=[say(item) for item in case.notes],
         facts=_facts(case, say),
         reproduce=case.reproduce or "",
-        skipped=checks.skipped(case, say),
+        skipped=checks.skipped(case, say) if detail > Detail.BARE else [],
     )
 
     def attempt(make: Callable[..., Part], *arguments: object) -> Part | None:
@@ -87,9 +91,11 @@ def describe(
             view.notes.append(say("Part of this case could not be shown ({cause}).", cause=cause))
             return None
 
-    view.tests = attempt(checks.check_tables, case, say, in_full) or []
     tables = [costs.cost_table(case, say)]
-    if in_full:
+    if detail < Detail.EXPLAINED:
+        view.tests = checks.plain_tables(case, say, with_passes=detail > Detail.BARE)
+    else:
+        view.tests = attempt(checks.explained_tables, case, say) or []
         attempt(_add_method, view, case, say)
         tables = [
             *(attempt(cells.counts_table, check, case, say) for check in cells.counted(case)),
@@ -97,7 +103,7 @@ def describe(
             attempt(cells.moments_table, case, say),
             *tables,
         ]
-        plots = _PLOTS if with_plots else ()
+        plots = _PLOTS if detail is Detail.FULL else ()
         view.figures = [figure for plot in plots if (figure := attempt(plot, case, say))]
         if cause := case.summary.get("not_drawn"):
             view.notes.append(say("Part of this case could not be shown ({cause}).", cause=cause))
@@ -122,7 +128,6 @@ def _add_method(view: Case, case: CaseResult, say: Language) -> None:
     method = case.summary.get("method", {})
     words = [" ".join(part.split()) for part in paragraphs(method.get("doc"))]
     if method.get("registered"):
-        # English prose has no place in a report to be handed in; a title is better than none.
-        words = [say(part) for part in words[:1] + [part for part in words[1:] if part in say]]
-    view.method, view.description = "".join(words[:1]), words[1:]
+        words = [say(part).replace("`", "") for part in words]
+    view.description = words
     view.code = str(method.get("code", ""))

@@ -8,6 +8,7 @@ from harness.results import CaseResult, CheckResult, Language
 from . import glossary
 from .tables import Table, table
 
+_Row = tuple[str, int, float, float]  # name, observed, expected, share of the statistic
 _MOST_ROWS = 32
 _WORST_ROWS = 8
 
@@ -40,7 +41,10 @@ def cell_names(check: CheckResult, case: CaseResult, say: Language) -> list[str]
     if law.get("discrete", not law) and are_whole and all(x == round(x) for x in atoms):
         first, last = law.get("support", (None, None))
         return [_integers(low, high, first, last, atoms, say) for low, high in bounds]
-    digits = next((d for d in range(4, 17) if len({f"{x:.{d}g}" for x in edges}) == len(edges)), 17)
+    least = 6 if len(bounds) <= _MOST_ROWS else 4  # a short table may be counted again by hand
+    digits = next(
+        (d for d in range(least, 17) if len({f"{x:.{d}g}" for x in edges}) == len(edges)), 17
+    )
     return [_interval(low, high, digits) for low, high in bounds]
 
 
@@ -64,14 +68,19 @@ def _interval(low: float, high: float, digits: int) -> str:
     return f"> {low:.{digits}g}" if high == math.inf else f"({low:.{digits}g}, {high:.{digits}g}]"
 
 
-def _decimal(value: float, say: Language) -> str:
-    return (
-        say.number(value, "count")
-        if value >= 1e4
-        else f"{value:.2f}"
-        if value >= 0.1
-        else f"{value:.2g}"
-    )
+def _fixed(value: float, places: int, say: Language) -> str:
+    """With as many decimals as its neighbours, so that a column lines up."""
+    if 0 < value < 10**-places / 2 and places < 3:
+        return f"{value:.1g}"
+    if not value < 1e15:
+        return f"{value:.3g}"
+    whole, _, decimals = f"{value:.{places}f}".partition(".")
+    return f"{say.number(int(whole), 'count')}.{decimals}"
+
+
+def _summed(name: str, rows: list[_Row]) -> _Row:
+    _, found, due, terms = zip(*rows, strict=True)
+    return name, sum(found), sum(due), sum(terms)
 
 
 def counts_table(check: CheckResult, case: CaseResult, say: Language) -> Table:
@@ -83,11 +92,7 @@ def counts_table(check: CheckResult, case: CaseResult, say: Language) -> Table:
         )
     ]
 
-    def summed(name: str, some: list[tuple[str, Any, Any, Any]]) -> tuple[str, Any, Any, Any]:
-        found, due, term = (sum(cell[at] for cell in some) for at in (1, 2, 3))
-        return name, found, due, term
-
-    total, caption = summed(say("Total"), cells), ""
+    total, caption = _summed(say("Total"), cells), ""
     if len(cells) > _MOST_ROWS:
         caption = say(
             "The {shown} of {cells:count} cells that add most to the statistic. The csv format "
@@ -96,20 +101,20 @@ def counts_table(check: CheckResult, case: CaseResult, say: Language) -> Table:
             cells=len(cells),
         )
         cells.sort(key=lambda cell: -cell[3])
-        cells[_WORST_ROWS:] = [summed(say("All the others"), cells[_WORST_ROWS:])]
+        cells[_WORST_ROWS:] = [_summed(say("All the others"), cells[_WORST_ROWS:])]
     if check.view:
         caption = f"{say('Applied to: {view}.', view=check.view)} {caption}".strip()
     rows = [
         [
             name,
             say.number(found, "count"),
-            _decimal(due, say),
-            f"{term:.3f}" if term < 1e4 else say.number(term, "count"),
+            _fixed(due, 2, say),
+            _fixed(term, 3, say),
         ]
         for name, found, due, term in [*cells, total]
     ]
     title = say("{test}: observed and expected", test=glossary.check_title(check, say))
-    numbers = [say("Observed, O"), say("Expected, E"), "(O - E)² / E"]
+    numbers = [say("Observed"), say("Expected"), "(O-E)²/E"]
     return table(title, [say("Cell")], numbers, rows, totals=True, caption=caption)
 
 
@@ -125,8 +130,10 @@ def moments_table(case: CaseResult, say: Language) -> Table | None:
         [say("Mean"), say.number(sample["mean"], style), say.number(sample.get("law_mean"), style)],
         [
             say("Variance"),
-            say.number(sample.get("variance")),
-            say.number(sample.get("law_variance")),
+            *(
+                "" if (x := sample.get(key)) is None else f"{x:.6g}"
+                for key in ("variance", "law_variance")
+            ),
         ],
         [say("Minimum"), say.number(sample["min"], style), say.number(low, style)],
         [say("Maximum"), say.number(sample["max"], style), say.number(high, style)],

@@ -24,14 +24,20 @@ def _group_of(check: CheckResult) -> str:
     return check.group or ("classical" if check.name in _CLASSICAL else "further")
 
 
-def check_tables(case: CaseResult, say: Language, in_full: bool = True) -> list[Table]:
-    """The checks that ran: by group and explained, or else in one bare table."""
-    ran = [check for check in case.checks if check.verdict != "skip"]
-    if not in_full:
-        return [_table(say("Tests"), ran, [], say)] if ran else []
+def plain_tables(case: CaseResult, say: Language, with_passes: bool) -> list[Table]:
+    """One table with no explanations, or none."""
+    verdicts = ("fail", "warn", "pass") if with_passes else ("fail", "warn")
+    shown = [check for check in case.checks if check.verdict in verdicts]
+    title = say("Tests") if with_passes else say("Tests not passed")
+    return [_table(title, shown, [], say)] if shown else []
+
+
+def explained_tables(case: CaseResult, say: Language) -> list[Table]:
+    """The checks that ran, by group."""
     groups: dict[str, list[CheckResult]] = {name: [] for name in _GROUPS}
-    for check in ran:
-        groups.setdefault(_group_of(check), []).append(check)
+    for check in case.checks:
+        if check.verdict != "skip":
+            groups.setdefault(_group_of(check), []).append(check)
     return [
         _table(
             say(_GROUPS[name]) if name in _GROUPS else name,
@@ -73,13 +79,17 @@ def _remarks(check: CheckResult, case: CaseResult, say: Language) -> list[str]:
     return list(dict.fromkeys(say(remark) for remark in remarks if remark))
 
 
-def interpret(check: CheckResult) -> Note | None:
+def interpret(check: CheckResult) -> Note:
     """The verdict in words. It cites the p-value only where that is what decided."""
     p, level = check.p_value, check.level
     if check.verdict == "warn":
         return note("There is a defect, but one too rare to meet in practice.")
     if p is None or level is None:
-        return note("It does not hold.") if check.verdict == "fail" else None
+        return (
+            note("It does not hold.")
+            if check.verdict == "fail"
+            else note("Nothing found goes against it.")
+        )
     if check.verdict == "pass":
         if p > level:
             return note("The p-value is above the test's level, so it is not rejected.")
@@ -91,7 +101,7 @@ def interpret(check: CheckResult) -> Note | None:
 
 def _workings(check: CheckResult) -> list[Note]:
     """The figures behind the verdict, where a reader would want to follow them."""
-    found, fields = [], check.model_extra or {}
+    found = []
     if "runs_median" in check.details:
         found.append(
             note(
@@ -111,10 +121,6 @@ def _workings(check: CheckResult) -> list[Note]:
             for part in check.parts
             if part.statistic is not None and part.p_value is not None
         ]
-    if fields.get("total_variation") is not None:
-        found.append(note("Total variation: {distance:short}.", distance=fields["total_variation"]))
-    if fields.get("witness"):
-        found.append(note("Witness uniforms: {uniforms:exact}.", uniforms=fields["witness"]))
     return found
 
 

@@ -1,6 +1,7 @@
 """Keeping users' text as text in each format. HTML is escaped by its templates."""
 
 import re
+import unicodedata
 from xml.sax.saxutils import escape
 
 # What XML forbids, what drives a terminal, and what reverses the text that follows it.
@@ -8,12 +9,13 @@ _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 # An underscore inside a word, as in chi_square, is plain text already. The last three would start
-# a list, a link or an emoji.
+# a list or a link.
 _MARKDOWN = re.compile(
     r"[\\`*\[\]|~$#@]|(?<![^\W_])_|_(?![^\W_])"
-    r"|^[-+=](?![\d.])|:(?=//|[\w+-]+:)|(?<=www)\."
+    r"|^[-+=](?![\d.])|:(?=//)|(?<=www)\."
 )
 _NUMBERED = re.compile(r"^(\d+)([.)])(?= |$)")
+_GREEK = ("alpha", "beta", "gamma", "delta", "theta", "mu", "pi", "rho", "sigma", "chi")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*`'"},
@@ -27,6 +29,15 @@ _LATEX = {
     "\u202f": r"\,",
     "\u2013": "--",
     "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "√": r"$\surd$",
+    "\u2014": "---",
+    "\u2018": "{`}",
+    "\u2019": "{'}",
+    "\u201c": "{``}",
+    "\u201d": "{''}",
+    **{unicodedata.lookup(f"greek small letter {name}"): f"$\\{name}$" for name in _GREEK},
+    "λ": r"$\lambda$",
     "≈": r"$\approx$",
     "∞": r"$\infty$",
     "…": r"\ldots{}",
@@ -42,6 +53,12 @@ def printable(text: object) -> str:
 
 def one_line(text: object) -> str:
     return re.sub("[ \t\n\u2028\u2029]+", " ", printable(text)).strip()
+
+
+def shorten(text: str, most: int) -> str:
+    """Cut in the middle: ids that share a start differ at the end."""
+    line = one_line(text)
+    return line if len(line) <= most else f"{line[: most // 2 - 1]}…{line[-(most // 2) :]}"
 
 
 def xml(text: object) -> str:
@@ -66,7 +83,8 @@ def latex(text: object) -> str:
         code = ord(character)
         return _LATEX.get(character, character if code <= _LAST_TYPESET else f"(U+{code:04X})")
 
-    return "-{}-".join("".join(map(spell, part)) for part in one_line(text).split("--"))
+    line = unicodedata.normalize("NFC", one_line(text))
+    return "-{}-".join("".join(map(spell, part)) for part in line.split("--"))
 
 
 def spreadsheet(text: str) -> str:

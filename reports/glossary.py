@@ -2,6 +2,7 @@
 
 from harness.results import CaseResult, CheckResult, Language, Note, note
 
+from .escaping import shorten
 from .tables import Cell
 
 # Worst first. Each has a sign, so that none is told by its colour alone.
@@ -28,7 +29,7 @@ _CHECKS: dict[str, tuple[Note, Note]] = {
     "runs": (note("Runs"), note("the values come in random order.")),
     "period": (note("Period"), note("the sequence does not repeat within the sample.")),
     "support": (note("Support"), note("every value is possible under the target.")),
-    "resolutions": (note("Chi-square, coarse to fine"), _FROM_TARGET),
+    "resolutions": (note("Multiscale chi-square"), _FROM_TARGET),
     "anderson_darling": (note("Anderson-Darling"), note("the values have the target's cdf.")),
     "tails": (note("Tails"), note("each tail holds the share that the target gives.")),
     "moments": (note("Moments"), note("the first four moments are the target's.")),
@@ -77,9 +78,19 @@ def state_of(case: CaseResult) -> str:
     return case.verdict if case.expect == "pass" else "control" if case.ok else "missed"
 
 
+def severity(case: CaseResult) -> int:
+    """A key that sorts the worst first."""
+    return list(STATES).index(state_of(case))
+
+
 def badge(state: str, say: Language) -> Cell:
     sign, word = STATES[state]
     return Cell(f"{sign} {say(word)}", state=state)
+
+
+def law_title(case: CaseResult) -> str:
+    """Short enough for a table. The case's own section has it whole."""
+    return shorten(case.target or case.versus or "", 90)
 
 
 def check_title(check: CheckResult, say: Language) -> str:

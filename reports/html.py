@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from harness.results import Language, RunResult
 
-from . import document, escaping
+from . import budget, document, escaping
 from .cases import Case
 from .tables import Cell, Table
 from .templating import Templates
@@ -77,7 +77,7 @@ def _render(result: RunResult, template: str, room: int) -> str:
         return templates.fill("case.html", case=case, unfolded=unfolded)
 
     frame = templates.fill(template, report=report, cases=[], left_out="")
-    texts, left_out = document.sections(result, say, section, room - len(frame.encode()))
+    texts, left_out = budget.sections(result, say, section, room - len(frame.encode()))
     return templates.fill(template, report=report, cases=map(Markup, texts), left_out=left_out)
 
 

@@ -8,13 +8,14 @@ from . import cases, document, escaping
 from .tables import Cell, Table
 from .templating import Templates
 
-_LINE_CHARACTERS = 92  # at the document's size of type
-_NARROWEST = 8
+_LINE_CHARACTERS = 100  # at the document's size of type
+_WIDEST = 22
 
 
 def _text(text: str) -> str:
     # A verdict's sign is there for those who cannot see its colour, and here it has none.
-    return escaping.latex(text.partition(" ")[2] if isinstance(text, Cell) and text.state else text)
+    words = text.partition(" ")[2] if isinstance(text, Cell) and text.state else text
+    return escaping.latex(words).replace("=", r"=\allowbreak{}")
 
 
 def _columns(table: Table) -> str:
@@ -26,7 +27,7 @@ def _columns(table: Table) -> str:
     if sum(widths) + 2 * len(widths) <= _LINE_CHARACTERS:
         return "".join("r" if is_number else "l" for is_number in table.numeric)
     needs = [
-        2 + min(28, max(_NARROWEST, *map(len, [*name.split(), *column])))
+        3 + min(_WIDEST, max(map(len, [*name.split(), *column])))
         for name, column in zip(table.columns, cells, strict=True)
     ]
     return "".join(
@@ -64,7 +65,7 @@ def render(result: RunResult) -> dict[str, str]:
         if table and table.rows
     }
     for number, case in enumerate(result.cases, 1):
-        view = cases.describe(case, number, say, in_full=True, with_plots=False)
+        view = cases.describe(case, number, say, cases.Detail.EXPLAINED)
         tables = [_table(table, f"{case.id}: {table.title}") for table in view.tests + view.tables]
         files[f"tables/{view.anchor}.tex"] = "\n".join(tables)
     files["tables/environment.tex"] = _table(report.environment, report.environment.title)

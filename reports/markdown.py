@@ -6,12 +6,12 @@ from tabulate import tabulate
 
 from harness.results import Language, RunResult
 
-from . import document, escaping
+from . import budget, document, escaping
 from .plots.canvas import Figure
 from .tables import Cell, Table
 from .templating import Templates
 
-_PAGE_BYTES = 500_000  # GitHub shows no more of a README
+_PAGE_BYTES = 1_500_000  # GitHub renders Markdown up to about 2 MB
 
 
 def _text(text: object) -> str:
@@ -59,7 +59,7 @@ def render(result: RunResult) -> dict[str, str]:
     report = document.compose(result, say)
     report.notes.extend(templates.notes)
     frame = templates.fill("report.md", report=report, cases=[], left_out="")
-    texts, left_out = document.sections(
+    texts, left_out = budget.sections(
         result,
         say,
         lambda case: templates.fill("case.md", case=case),

@@ -26,7 +26,9 @@ def _cell(value: object) -> str:
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    frame = pd.DataFrame([list(map(_cell, row)) for row in rows], columns=columns, dtype=object)
+    frame = pd.DataFrame(
+        [list(map(_cell, row)) for row in rows], columns=list(columns), dtype=object
+    )
     # Excel needs the mark to read UTF-8.
     return "\ufeff" + frame.to_csv(index=False, lineterminator="\r\n")
 

@@ -5,15 +5,32 @@ from harness.results import CaseResult, Language
 from .plots.fit import check_of
 from .tables import Table, table
 
+_MOST_ROWS = 16
+
 
 def exact_table(case: CaseResult, say: Language) -> Table | None:
     check = check_of(case, "exact")
-    if check is None or "values" not in check.details:
+    if check is None or not (values := check.details.get("values")):
         return None
-    columns = (check.details[key] for key in ("values", "exact", "target"))
+
+    def importance(at: int) -> float:
+        row = values[at]
+        return float(row["target"] if is_right else abs(row["probability"] - row["target"]))
+
+    is_right = check.verdict == "pass"
+    shown = sorted(sorted(range(len(values)), key=importance, reverse=True)[:_MOST_ROWS])
     rows = [
-        [say.number(value), f"{found:.12g}", f"{due:.12g}", f"{found - due:.2g}"]
-        for value, found, due in zip(*columns, strict=True)
+        [
+            say.number(row["value"], "exact"),
+            f"{row['probability']:.7g}",
+            f"{row['target']:.7g}",
+            f"{row['probability'] - row['target']:.2g}",
+        ]
+        for row in map(values.__getitem__, shown)
     ]
+    rest = 1 - sum(values[at]["target"] for at in shown)
+    caption = ""
+    if rest > 1e-9:
+        caption = say("The values not listed have probability {rest:short} in all.", rest=rest)
     numbers = [say("Method"), say("Target"), say("Difference")]
-    return table(say("Exact probabilities"), [say("Value")], numbers, rows)
+    return table(say("Exact probabilities"), [say("Value")], numbers, rows, caption=caption)

@@ -36,12 +36,12 @@ cases:
     params: {lam: 10}
     target: poisson(mu=10)
     notes: "Ejercicio 3a. Nuestra implementación."
-  - id: poisson-desde-cero
+  - id: desde-cero
     generator: poisson.inversion
     matrix: {lam: [2, 10, 100]}
     checks: [chi_square, cost]
     notes: "Ejercicio 3b. La búsqueda desde 0 visita lam + 1 valores en promedio."
-  - id: poisson-desde-la-moda
+  - id: desde-moda
     generator: poisson.outward
     matrix: {lam: [2, 10, 100]}
     checks: [chi_square, cost]

@@ -53,6 +53,11 @@ def _name_of(item: Any) -> str:
 
 def _code_of(item: Any) -> str:
     """The definition without its docstring, which the report words, and its registration."""
+    if inspect.isclass(item):
+        # A user's file is in no module table, where inspect would look for its classes.
+        methods = [_code_of(value) for value in vars(item).values() if inspect.isfunction(value)]
+        body = textwrap.indent("\n\n".join(filter(None, methods)), "    ")
+        return body and f"class {item.__name__}:\n{body}"
     try:
         text = textwrap.dedent(inspect.getsource(item))
     except (OSError, TypeError, SyntaxError):  # typed at a prompt, or not written in Python
@@ -61,7 +66,7 @@ def _code_of(item: Any) -> str:
         node = ast.parse(text).body[0]
     except (SyntaxError, IndexError):  # a lambda in the middle of a statement
         return text.strip()
-    if not isinstance(node, ast.FunctionDef | ast.ClassDef):
+    if not isinstance(node, ast.FunctionDef):
         return text.strip()
     dropped: list[ast.expr | ast.stmt] = [
         mark for mark in node.decorator_list if "register_generator" in ast.unparse(mark)

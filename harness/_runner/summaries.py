@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from harness._fitting.family import has_unknowns
 from harness._laws.base import Law, ScalarLaw
 from harness._laws.cells import Cells, cells_at
 from harness._laws.precision import Precision
@@ -33,7 +34,9 @@ def summarise_case(
     with np.errstate(all="ignore"):
         summary["sample"] = _describe(ordered, law)
         try:
-            summary |= _against(law, values, ordered, source) if law else {}
+            if law:
+                summary |= _against(law, values, ordered, source)
+                summary["law"]["estimated"] = has_unknowns(plan.target)
         except (ArithmeticError, ValueError, IndexError) as error:
             # A picture must never cost a case its verdict.
             summary["not_drawn"] = f"{type(error).__name__}: {error}"
@@ -91,7 +94,8 @@ def _counts(cells: Cells, ordered: Floats) -> Integers:
 
 
 def _sample_quantiles(ordered: Floats, shares: Floats) -> Floats:
-    return ordered[np.clip(np.ceil(shares * len(ordered) - 1e-9).astype(int) - 1, 0, None)]
+    ranks: Integers = np.ceil(shares * len(ordered) - 1e-9).astype(np.int64)
+    return ordered[np.maximum(ranks - 1, 0)]
 
 
 def _window(law: ScalarLaw, ordered: Floats) -> tuple[float, float]:
@@ -114,12 +118,13 @@ def _bars(law: ScalarLaw, ordered: Floats, precision: Precision) -> dict[str, An
     count = int(np.clip(2 * len(ordered) ** 0.4, 4, _MOST_BARS))
     if not law.discrete:
         edges = np.linspace(low, high, count + 1)
+        edges[0] -= (precision.step or 0.0) / 2  # what is rounded to `low` belongs in the first bar
     elif law.atoms is not None and len(law.atoms) <= _MOST_BARS:
         return _masses(law, ordered, np.union1d(law.atoms, _few(ordered)))
     elif law.labels is not None:
         return _masses(law, ordered, np.arange(float(_MOST_BARS)))
     elif law.atoms is None and high - low < _MOST_BARS:
-        return _masses(law, ordered, low + np.arange(round(high - low) + 1))
+        return _masses(law, ordered, np.linspace(low, high, round(high - low) + 1))
     elif high - low >= _MOST_BARS:
         # Equally many whole numbers in each bar, or the bars would ripple.
         width = float(math.ceil((high - low + 1) / count))

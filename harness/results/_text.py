@@ -92,7 +92,10 @@ def _words(check: "CheckResult", say: Language) -> str:
         note("critical value {value}", value=check.critical_value),
         note("p {value:p}", value=check.p_value),
     ]
-    return _known(figures, say) or " ".join(map(say, check.notes))
+    known, notes = _known(figures, say), " ".join(map(say, check.notes))
+    # These two have their answer in their notes: the estimate, and what was proved.
+    is_told = check.name in ("coverage", "exact") and check.verdict == "pass"
+    return f"{known}. {notes}" if known and is_told else known or notes
 
 
 def _describe_cost(case: "CaseResult", say: Language) -> list[str]:

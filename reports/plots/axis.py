@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 Tick = tuple[float, str]
 _MOST_STEPS = 6
+_LEAST_RATIO = 7  # of the ends of a logarithmic axis, which then has two ticks
 _FAR_FROM_ZERO = 1e4  # in ranges: past it, labels would differ only in their last digits
 
 
@@ -32,7 +33,7 @@ class Axis:
         listed = list(values)
         low, high = min(listed), max(listed)
         if log:
-            room = max(high / low, 2) ** margin
+            room = max((high / low) ** margin, math.sqrt(_LEAST_RATIO * low / high))
             return cls(low / room, high * room, label, log=True)
         room = (high - low) * margin if high > low else abs(high) / 2 or 1.0
         return cls(low and low - room, high + room, label, whole=whole)

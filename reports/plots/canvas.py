@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .. import escaping
+from ..escaping import shorten, xml
 from .axis import Axis
 
 Point = tuple[float, float]
@@ -33,14 +33,8 @@ class Figure:
     svg: str
 
 
-def shorten(text: str, most: int) -> str:
-    """Cut in the middle: ids that share a start differ at the end."""
-    line = escaping.one_line(text)
-    return line if len(line) <= most else f"{line[: most // 2 - 1]}…{line[-(most // 2) :]}"
-
-
 def _text(x: float, y: float, words: str, more: str = "") -> str:
-    return f'<text x="{x:.0f}" y="{y:.0f}"{more}>{escaping.xml(words)}</text>'
+    return f'<text x="{x:.0f}" y="{y:.0f}"{more}>{xml(words)}</text>'
 
 
 def _path(steps: str, stroke: str = "none", fill: str = "none", more: str = "") -> str:
@@ -171,7 +165,7 @@ def framed(name: str, title: str, caption: str, drawing: str, height: float) -> 
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height:g}" role="img" '
         f'width="{_WIDTH}" height="{height:g}" font-family="Helvetica,Arial,sans-serif" '
-        f'font-size="11" fill="{INK}"><title>{escaping.xml(title)}</title>'
+        f'font-size="11" fill="{INK}"><title>{xml(title)}</title>'
         f'<rect width="100%" height="100%" fill="#fff"/>{drawing}</svg>'
     )
     return Figure(name, title, caption, svg)

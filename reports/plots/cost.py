@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from harness.results import CaseResult, Language, Measure
 
+from ..escaping import shorten
 from .axis import Axis
-from .canvas import INK, Canvas, Figure, shorten
+from .canvas import INK, Canvas, Figure
 
 _MOST_BARS = 16
 _WIDE_RATIO = 20  # of the largest value to the least, past which an axis is logarithmic
@@ -16,7 +17,7 @@ def ranking(cases: Sequence[CaseResult], say: Language) -> Figure:
     cases = cases[:_MOST_BARS]
     times = [case.efficiency.ns_per_value or 0.0 for case in cases]
     spreads = [c.efficiency.ns_quartiles or (t, t) for c, t in zip(cases, times, strict=True)]
-    names = tuple((-row, shorten(case.id, 24)) for row, case in enumerate(cases))
+    names = tuple((-row, shorten(case.id, 30)) for row, case in enumerate(cases))
     canvas = Canvas(
         Axis(0, 1.3 * max(high for _, high in spreads), say("ns per value")),
         Axis(0.4 - len(cases), 0.6, named=names),
@@ -48,7 +49,7 @@ def sweep(
     canvas = Canvas(
         _axis([x for points in series.values() for x in points], parameter),
         _axis(heights, quantity, zero=True),
-        [(name, "line marker", number) for number, name in enumerate(series)],
+        [(name, "line marker", number) for number, name in enumerate(series) if series[name]],
     )
     for number, points in enumerate(series.values()):
         ordered = sorted(points.items())

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from harness.results import CaseResult, CheckResult, Language
 
+from ..escaping import shorten
 from .axis import Axis
-from .canvas import BLUE, Canvas, Figure, shorten
+from .canvas import BLUE, Canvas, Figure
 
 _NOTABLE_SHARE = 0.005
 
@@ -96,7 +97,7 @@ def ecdf_difference(case: CaseResult, say: Language) -> Figure | None:
     else:
         canvas.line(points)
     caption = say("A correct sample stays wholly inside the band at least 19 times in 20.")
-    if any(check.details.get("estimated") for check in case.checks) or "?" in (case.target or ""):
+    if case.summary["law"].get("estimated"):
         caption += " " + say("With estimated parameters the band is too wide.")
     return canvas.figure("ecdf", say("ECDF difference"), caption)
 

@@ -19,7 +19,8 @@ _TRIPLES_SEARCHED = 150
 
 
 def _detail(case: CaseResult, key: str) -> Any:
-    return next((check.details[key] for check in case.checks if check.details.get(key)), None)
+    holders = (check for check in case.checks if check.name in ("serial_tuples", "period"))
+    return next((check.details[key] for check in holders if check.details.get(key)), None)
 
 
 def lag_plot(case: CaseResult, say: Language) -> Figure | None:
@@ -27,7 +28,7 @@ def lag_plot(case: CaseResult, say: Language) -> Figure | None:
     if not places or _detail(case, "points"):
         return None
     canvas = Canvas(Axis(0, 1, "F(x[i])"), Axis(0, 1, "F(x[i+1])"))
-    canvas.dots(pairwise(place / 1000 for place in places), 3)
+    canvas.dots(pairwise(place / 1000 for place in places), 3 if len(places) > 100 else 4.5)
     caption = say(
         "The first {n:count} values, each against the next. Independent ones fill the square "
         "evenly.",

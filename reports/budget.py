@@ -1,0 +1,42 @@
+"""Keeping a report of many cases within a size."""
+
+from collections.abc import Callable
+
+from harness.results import Language, RunResult
+
+from . import glossary
+from .cases import Case, Detail, describe
+
+_FEWEST_IN_FULL = 20
+
+
+def sections(
+    result: RunResult, say: Language, render: Callable[[Case], str], room: int
+) -> tuple[list[str], str]:
+    """Each case as text, in full while `room` bytes last, worst first; and what was left out."""
+
+    def section(at: int, detail: Detail) -> str:
+        return render(describe(result.cases[at], at + 1, say, detail))
+
+    order = sorted(range(len(result.cases)), key=lambda at: glossary.severity(result.cases[at]))
+    texts = {at: section(at, Detail.FULL) for at in order[:_FEWEST_IN_FULL]}
+    in_full = len(texts)
+    for least in (Detail.BRIEF, Detail.BARE):
+        texts |= {at: section(at, least) for at in order[in_full:]}
+        if (spare := room - sum(len(text.encode()) for text in texts.values())) >= 0:
+            break
+    for at in order[in_full:]:
+        longer = section(at, Detail.FULL)
+        spare -= len(longer.encode()) - len(texts[at].encode())
+        if spare < 0:
+            break
+        texts[at], in_full = longer, in_full + 1
+    left_out = say(
+        "To keep this file small, {full:count} of the {cases:count} cases have their plots, code "
+        "and explanations, failures first. To see them for another, run it alone with --only.",
+        full=in_full,
+        cases=len(order),
+    )
+    if least is Detail.BARE:
+        left_out += " " + say("The others show only the tests that did not pass.")
+    return [texts[at] for at in sorted(texts)], left_out if in_full < len(order) else ""

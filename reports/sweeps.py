@@ -1,0 +1,74 @@
+"""Cost along a parameter that a suite sweeps."""
+
+import json
+from collections.abc import Iterator
+from fractions import Fraction
+
+from harness.results import CaseResult, Language, Measure, RunResult
+
+from . import glossary
+from .costs import correct, measure_of
+from .escaping import shorten
+from .plots import cost as plots
+from .plots.canvas import MOST_SERIES, Figure
+
+_SWEPT = ("search_steps", "comparisons", "uniforms", "iterations")
+_FEWEST_SWEPT = 3
+
+
+def _number(value: object) -> float | None:
+    """A parameter as a suite may write it: 3, 0.5 or 1/5."""
+    try:
+        text = str(value)
+        return float(Fraction(text)) if "/" in text else float(text)
+    except (ValueError, ArithmeticError):
+        return None
+
+
+def sweeps(result: RunResult, say: Language) -> Iterator[tuple[str, list[Figure]]]:
+    """Plots for each family of methods, such as `poisson.*`, that ran along one parameter."""
+    found: dict[tuple[str, str, str], dict[str, dict[float, CaseResult]]] = {}
+    for case in correct(result):
+        family = case.generator.partition(".")[0] if ":" not in case.generator else case.generator
+        for name, value in case.params.items():
+            if (x := _number(value)) is not None and abs(x) < 1e300:
+                rest = ", ".join(
+                    f"{k}={json.dumps(v)}" for k, v in sorted(case.params.items()) if k != name
+                )
+                methods = found.setdefault((family, name, rest), {})
+                methods.setdefault(case.generator, {}).setdefault(x, case)
+    for (family, name, rest), methods in found.items():
+        swept = [item for item in methods.items() if len(item[1]) >= _FEWEST_SWEPT]
+        figures = [
+            figure
+            for start in range(0, len(swept), MOST_SERIES)
+            for figure in _sweep_figures(name, dict(swept[start : start + MOST_SERIES]), say)
+        ]
+        if figures:
+            yield shorten(f"{family} ({rest})", 90) if rest else family, figures
+
+
+def _sweep_figures(
+    parameter: str, methods: dict[str, dict[float, CaseResult]], say: Language
+) -> Iterator[Figure]:
+    def measure(case: CaseResult, name: str) -> Measure | None:
+        time = case.efficiency.ns_per_value
+        return (
+            measure_of(case, name)
+            if name != "time"
+            else Measure(name=name, measured=time)
+            if time
+            else None
+        )
+
+    for name in (*_SWEPT, "time"):
+        series = {
+            method: {x: m for x, case in cases.items() if (m := measure(case, name))}
+            for method, cases in methods.items()
+        }
+        heights = [
+            [m.theory or m.measured or 0 for m in points.values()] for points in series.values()
+        ]
+        if any(some and max(some) > 1.02 * min(some) for some in heights):
+            quantity = say("Time in ns") if name == "time" else glossary.measure_title(name, say)
+            yield plots.sweep(parameter, quantity, series, say)
