@@ -91,6 +91,12 @@ def _beside_theory(measure: Measure | None, say: Language) -> str:
     return measured if theory in ("", measured) else f"{measured} ({theory})".strip()
 
 
+def _ran_in_python(case: CaseResult) -> bool:
+    """Where the source does not say: a user's function has code to show, and a library's none."""
+    compiled = case.efficiency.compiled
+    return "method" in case.summary if compiled is None else not compiled
+
+
 def ranking(cases: list[CaseResult], link: Link, say: Language) -> Table:
     names = [
         n
@@ -110,7 +116,7 @@ def ranking(cases: list[CaseResult], link: Link, say: Language) -> Table:
     numbers = [say("ns per value"), *(glossary.measure_title(name, say) for name in names)]
     numbers[1:] = map(glossary.capitalised, numbers[1:])
     numbers += [say("Set-up in ms"), say("Table size")]
-    is_mixed = len({case.efficiency.compiled for case in cases} - {None}) > 1
+    is_mixed = len(set(map(_ran_in_python, cases))) > 1
     caption = say("Only some of these ran compiled: compare their counts, not their times.")
     return table(
         glossary.law_title(cases[0]), [say("Case")], numbers, rows, caption=caption * is_mixed
