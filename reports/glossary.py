@@ -60,16 +60,11 @@ _CHECKS: dict[str, tuple[Note, Note]] = {
     "adjacent_seeds": (note("Adjacent seeds"), note("streams from nearby seeds are independent.")),
 }
 
+# The other costs go by their own names.
 _MEASURES = {
-    "uniforms": note("uniforms"),
-    "comparisons": note("comparisons"),
-    "logarithms": note("logarithms"),
-    "exponentials": note("exponentials"),
     "roots": note("square roots"),
-    "powers": note("powers"),
     "trigonometric": note("trigonometric calls"),
     "search_steps": note("search steps"),
-    "iterations": note("iterations"),
     "acceptance_rate": note("acceptance rate"),
 }
 
@@ -104,7 +99,7 @@ def hypothesis(check: CheckResult, case: CaseResult) -> Note | None:
 
 
 def measure_title(name: str, say: Language) -> str:
-    return say(_MEASURES[name]) if name in _MEASURES else name
+    return say(_MEASURES.get(name, name))
 
 
 def capitalised(text: str) -> str:

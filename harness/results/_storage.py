@@ -33,8 +33,8 @@ def load(path: str | Path) -> RunResult:
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
     version = data.get("schema_version") if isinstance(data, dict) else None
-    if version is None:
-        raise InputError(f"{path}: not a results file: it has no schema_version")
+    if not isinstance(version, int):
+        raise InputError(f"{path}: not a results file: it has no whole number for schema_version")
     if version != SCHEMA_VERSION:
         raise InputError(
             f"{path}: schema_version is {brief(version)}, and this rng-harness reads "
