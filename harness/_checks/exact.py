@@ -19,6 +19,7 @@ from harness.results import Note, note
 
 _STEPS = 1_000_000
 _FEWEST_STEPS_AN_OUTCOME = 120
+_HOPELESSLY_MANY = 500_000  # outcomes
 _SLOWDOWN = 4  # of a path, against an ordinary call
 _TOLERANCE = 1e-9
 _TOLERANCE_UNPROVED = 1e-5  # for numerical approximations, which are seldom meant to be finer
@@ -55,8 +56,8 @@ class Exact(Check):
             masses = masses_of(law)
             if masses is None and not isinstance(law, ScalarLaw):
                 raise NotApplicable(note("It does not apply to this kind of law."))
-            self._refuse_too_many(masses, 1, 0)
             try:
+                self._refuse_too_many(masses, 1, 0)
                 memory = Memory(self._sampler.draw.call)
                 runner, ordinary = warm_up(self._sampler, self._budget, memory)
                 require_no_state(memory)
@@ -72,12 +73,11 @@ class Exact(Check):
 
     def _refuse_too_many(self, masses: Masses | None, values_a_call: int, steps: int) -> None:
         most = max(self._budget.left, 0) / (_FEWEST_STEPS_AN_OUTCOME + _SLOWDOWN * steps)
-        if masses and masses.outcomes > most ** (1 / max(values_a_call, 1)):
-            raise NotApplicable(
-                note(
-                    "Not proved: it has too many outcomes. Try more steps, as in exact(steps=1e7)."
-                )
-            )
+        root = 1 / max(values_a_call, 1)
+        if masses and masses.outcomes > max(most, _HOPELESSLY_MANY) ** root:
+            raise CannotFollow(note("a call has too many outcomes to list"))
+        if masses and masses.outcomes > most**root:
+            raise NotApplicable(note("Not proved within the budget. Try exact(steps=1e8)."))
 
     def _allow_for_stand_ins(self, ordinary: list[Run]) -> None:
         if any(run.took_whole_numbers for run in ordinary):

@@ -76,28 +76,41 @@ def _run(draw: Draw, rng: _CountingUniforms, calls: int) -> tuple[Floats, Floats
     return np.diff(np.array(rows, dtype=float), axis=0), np.array(sizes, dtype=float)
 
 
-def _sized_run(draw: Draw, rng: _CountingUniforms, growth: int) -> tuple[Floats, Floats]:
+def _sized_run(
+    draw: Draw, rng: _CountingUniforms, growth: int, most_calls: int
+) -> tuple[Floats, Floats]:
     # The pilot fixes the number of calls beforehand, so that stopping does not bias the mean.
     operations = _run(draw, rng, 1)[0].sum()
     if operations > _OPERATIONS:
         raise _TooCostly
     operations = max(1.0, _run(draw, rng, _PILOT_CALLS)[0].sum() / _PILOT_CALLS)
     return _run(
-        draw, rng, growth * int(np.clip(_OPERATIONS / operations, _FEWEST_CALLS, _MOST_CALLS))
+        draw, rng, growth * int(np.clip(_OPERATIONS / operations, _FEWEST_CALLS, most_calls))
     )
 
 
-def count(draw: Draw, cost: Cost, seed: np.random.SeedSequence, growth: int = 1) -> dict[str, Mean]:
+def count(
+    draw: Draw,
+    cost: Cost,
+    seed: np.random.SeedSequence,
+    growth: int = 1,
+    most_calls: int = _MOST_CALLS,
+) -> dict[str, Mean]:
     """The mean of each count that can be had. Those that cannot are left out."""
+    most_calls = int(np.clip(most_calls, _FEWEST_CALLS, _MOST_CALLS))
     kinds: tuple[str, ...] = KINDS
     try:
         try:
             with watching(draw.call), np.errstate(all="ignore"):
-                counts, sizes = _sized_run(draw, _CountingUniforms(seed, track=True), growth)
+                counts, sizes = _sized_run(
+                    draw, _CountingUniforms(seed, track=True), growth, most_calls
+                )
             if counts[:, ESCAPES].any():
                 kinds = KINDS[:1]
         except Exception:  # the code needs real floats; its uniforms can still be counted
-            counts, sizes = _sized_run(draw, _CountingUniforms(seed, track=False), growth)
+            counts, sizes = _sized_run(
+                draw, _CountingUniforms(seed, track=False), growth, most_calls
+            )
             kinds = KINDS[:1]
     except (Exception, _TooCostly):  # sampling is what reports a generator that raises
         return {}

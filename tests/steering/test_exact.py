@@ -7,8 +7,10 @@ import pytest
 import scipy
 from steering_helpers import law_of, steer, words
 
-from harness import NotApplicable, Sampler
+from harness import Cost, NotApplicable, Sampler
+from harness._counting.measure import count
 from harness._plugins.registry import registry
+from harness._sources.base import Draw
 from harness.generators.discrete.alias import alias
 from helpers import examine
 
@@ -142,6 +144,12 @@ def test_what_is_unexplored_bounds_the_error_and_never_fails_a_right_sampler():
     assert 0 < 98 / 298 - law_of(outcome)[2] <= outcome.details["unexplored"] < 1e-4
     with pytest.raises(NotApplicable, match="left unexplored"):
         steer("exact", "binomial.bernoulli_sum(40, 0.5)", steps=40_000)
+
+
+@pytest.mark.parametrize(("n", "reason"), [(8, "within the budget"), (200, "too many outcomes")])
+def test_a_large_shuffle_is_given_up_at_once(n, reason):
+    with pytest.raises(NotApplicable, match=reason):
+        steer("exact", f"shuffle.forward({n})")
 
 
 def counting_calls():
@@ -315,6 +323,11 @@ def test_a_users_unchanged_file_is_proved_and_its_slip_is_found(tmp_path):
 def test_a_stand_in_is_never_proved_in_place_of_a_library():
     result = examine("numpy:integers", params={"low": 1, "high": 7}, checks=["exact"], draws=100)
     assert result["exact"].verdict == "skip"
+
+
+def test_counting_can_be_kept_to_a_small_sample():
+    draw, seed = Draw(lambda rng: rng.random()), np.random.SeedSequence(0)
+    assert count(draw, Cost(), seed, most_calls=200)["uniforms"].n == 200
 
 
 def test_estimated_parameters_skip_both_checks():
