@@ -105,7 +105,7 @@ def ranking(cases: list[CaseResult], link: Link, say: Language) -> Table:
     ]
     rows = [
         [
-            link(case),
+            Cell(glossary.method_name(case, cases), link=link(case).link),
             say.number(case.efficiency.ns_per_value, "short"),
             *(_beside_theory(measure_of(case, name), say) for name in names),
             _setup(case.efficiency, say),
@@ -119,16 +119,16 @@ def ranking(cases: list[CaseResult], link: Link, say: Language) -> Table:
     is_mixed = len(set(map(_ran_in_python, cases))) > 1
     caption = say("Only some of these ran compiled: compare their counts, not their times.")
     return table(
-        glossary.law_title(cases[0]), [say("Case")], numbers, rows, caption=caption * is_mixed
+        glossary.law_title(cases[0]), [say("Method")], numbers, rows, caption=caption * is_mixed
     )
 
 
-def _least(spans: list[tuple[CaseResult, float, float, float]], say: Language) -> str:
-    """Of cases with a figure and its interval: the least, with any not told apart from it."""
+def _least(spans: list[tuple[str, float, float, float]], say: Language) -> str:
+    """Of methods with a figure and its interval: the least, with any not told apart from it."""
     if len(spans) < 2:
         return ""
     _, figure, _, top = min(spans, key=lambda span: span[1])
-    tied = [span[0].id for span in sorted(spans, key=lambda span: span[1]) if span[2] <= top]
+    tied = [span[0] for span in sorted(spans, key=lambda span: span[1]) if span[2] <= top]
     names = (
         say("all alike")
         if len(tied) == len(spans)
@@ -141,13 +141,22 @@ def cheapest(groups: list[list[CaseResult]], say: Language) -> Table:
     rows = []
     for cases in groups:
         times = [
-            (case, time, *(case.efficiency.ns_quartiles or (time, time)))
+            (
+                glossary.method_name(case, cases),
+                time,
+                *(case.efficiency.ns_quartiles or (time, time)),
+            )
             for case in cases
             if (time := case.efficiency.ns_per_value)
         ]
         counts = [
             [
-                (case, m.measured, m.low or m.measured, m.high or m.measured)
+                (
+                    glossary.method_name(case, cases),
+                    m.measured,
+                    m.low or m.measured,
+                    m.high or m.measured,
+                )
                 for case in cases
                 if (m := measure_of(case, name)) and m.measured is not None
             ]
@@ -162,5 +171,7 @@ def cheapest(groups: list[list[CaseResult]], say: Language) -> Table:
         say("Fewest uniforms"),
         say("Fewest comparisons"),
     ]
-    caption = say("Among the methods that passed. Those whose intervals overlap count as tied.")
+    caption = say(
+        "Among those that passed the tests they were given. Overlapping intervals are a tie."
+    )
     return table(say("The cheapest method for each law"), texts, [], rows, caption=caption)

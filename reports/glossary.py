@@ -1,10 +1,12 @@
 """What reports call verdicts, checks and costs."""
 
+from collections.abc import Sequence
+
 from harness.results import CaseResult, CheckResult, Language, Note, note
 
-from .escaping import shorten
 from .tables import Cell
 
+_LONGEST_LAW = 90
 # Worst first. Each has a sign, so that none is told by its colour alone.
 STATES = {
     "fail": ("✗", note("fail")),
@@ -85,7 +87,14 @@ def badge(state: str, say: Language) -> Cell:
 
 def law_title(case: CaseResult) -> str:
     """Short enough for a table. The case's own section has it whole."""
-    return shorten(case.target or case.versus or "", 90)
+    text = case.target or case.versus or ""
+    return text if len(text) <= _LONGEST_LAW else text[: _LONGEST_LAW - 1] + "…"
+
+
+def method_name(case: CaseResult, rivals: Sequence[CaseResult]) -> str:
+    """Its generator, if that tells it from the others: an id from a matrix is long."""
+    is_told = len({rival.generator for rival in rivals} - {""}) == len(rivals)
+    return case.generator if is_told else case.id
 
 
 def check_title(check: CheckResult, say: Language) -> str:

@@ -1,7 +1,9 @@
 """Reading and writing results.json."""
 
 import json
+import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -16,6 +18,12 @@ _NUMBERS = re.compile(r"\[\n[-+\d.e,\s]++\]")
 
 
 def save(result: RunResult, path: Path) -> None:
+    if result.templates:
+        # Stored relative to the file, so that it holds from any folder and when a project moves.
+        templates = Path(result.templates).resolve()
+        with suppress(ValueError):  # on another drive
+            templates = Path(os.path.relpath(templates, path.parent.resolve()))
+        result = result.model_copy(update={"templates": templates.as_posix()})
     text = result.model_dump_json(indent=1, exclude_none=True)
     write_atomically(path, _NUMBERS.sub(lambda found: "".join(found[0].split()), text) + "\n")
 
@@ -41,7 +49,10 @@ def load(path: str | Path) -> RunResult:
             f"{SCHEMA_VERSION}; upgrade rng-harness"
         )
     try:
-        return RunResult.model_validate(data)
+        result = RunResult.model_validate(data)
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    if result.templates:
+        result.templates = str(path.parent / result.templates)
+    return result

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from harness.results import CaseResult, Language, Measure
 
 from ..escaping import shorten
+from ..glossary import method_name
 from .axis import Axis
 from .canvas import INK, Canvas, Figure
 
@@ -17,7 +18,7 @@ def ranking(cases: Sequence[CaseResult], say: Language) -> Figure:
     cases = cases[:_MOST_BARS]
     times = [case.efficiency.ns_per_value or 0.0 for case in cases]
     spreads = [c.efficiency.ns_quartiles or (t, t) for c, t in zip(cases, times, strict=True)]
-    names = tuple((-row, shorten(case.id, 30)) for row, case in enumerate(cases))
+    names = tuple((-row, shorten(method_name(case, cases), 30)) for row, case in enumerate(cases))
     canvas = Canvas(
         Axis(0, 1.3 * max(high for _, high in spreads), say("ns per value")),
         Axis(0.4 - len(cases), 0.6, named=names),

@@ -24,7 +24,7 @@ def with_text():
         for case in run.cases:
             case.id = case.target = case.comment = case.location = case.reproduce = text
             case.source = text + case.source
-            case.generator = text + case.generator
+            case.generator = text  # as the ids, so that a plot shows it whole
             case.params = {text: case.params.get("lam")}
             case.findings = case.notes = [note("{x}", x=text)]
             case.summary["method"] = {"doc": text, "code": text}

@@ -33,6 +33,16 @@ def test_a_round_trip_changes_nothing(run, tmp_path):
     assert load(tmp_path) == run
 
 
+def test_templates_are_found_from_any_folder_after_the_project_moves(run, tmp_path, monkeypatch):
+    (tmp_path / "old/mine").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "old")
+    run.templates = "mine"
+    run.write("out", [])
+    monkeypatch.chdir(tmp_path)
+    os.rename("old", "new")
+    assert os.path.samefile(load("new/out").templates, "new/mine")
+
+
 def test_the_file_is_strict_json_with_every_digit(tmp_path):
     found = note("{x} {y} {name}", x=math.nan, y=np.float64("inf"), name="\udcff [\n 1,\n 2\n]")
     check = CheckResult(
