@@ -43,7 +43,7 @@ def _add_case(suite: Element, case: CaseResult, regressions: list[str], say: Lan
         command = [say("Reproduce: {command}", command=case.reproduce)] if case.reproduce else []
         place = [say("Defined at {location}", location=case.location)] if case.location else []
         # Some servers show only the message, and others only the body.
-        body = dict.fromkeys(reasons[case.expect == "pass" and bool(case.findings) :] + remarks)
+        body = reasons + [remark for remark in remarks if remark not in reasons[0]]
         _add(
             test,
             "error" if case.verdict in ("error", "inconclusive") and not case.ok else "failure",

@@ -9,6 +9,7 @@ import importlib.util
 import json
 import os
 import re
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -44,7 +45,7 @@ def own_files(plan: CasePlan) -> list[Path]:
 
 
 def installed_files(plan: CasePlan) -> list[Path]:
-    """The modules of the installed generators that the case uses."""
+    """The installed generators and programs that the case uses."""
     found: set[Path] = set()
     for source in filter(None, (plan.source, plan.versus)):
         words = re.findall(
@@ -53,6 +54,9 @@ def installed_files(plan: CasePlan) -> list[Path]:
         for entry in filter(None, map(registry.generators.all().get, words)):
             file = getattr(sys.modules.get(entry.setup.__module__), "__file__", None)
             _follow([Path(file)] if file else [], [], found)
+        if source.command:
+            files = [shutil.which(source.command[0]) or "", *source.command]
+            _follow([Path(file) for file in files if os.path.isabs(file)], [], found)
         home = source.name.rpartition(":")[0]
         if kind_of(source) == "code" and home.partition(".")[0] not in _VERSIONED:
             for root in _installed_roots(home):
@@ -122,12 +126,10 @@ def _follow(paths: Iterable[Path], roots: list[Path], found: set[Path]) -> None:
             continue
         imports, texts = _mentions(path, path.stat().st_mtime_ns)
         for text in texts if roots else ():
-            near = [_absolute(root / text) for root in {path.parent, *roots}]
-            waiting += near
-            # It may be on its way to sys.path.
-            roots += [
-                p for p in {_absolute(path.parent / text)} if os.path.isdir(p) and p not in roots
-            ]
+            waiting += [root / text for root in (path.parent, *roots)]
+            folder = _absolute(path.parent / text)
+            if os.path.isdir(folder) and folder not in roots:  # it may be meant for sys.path
+                roots.append(folder)
             waiting += [module for root in roots for module in _modules(root, text)]
         for level, dotted in imports:
             for root in path.parents[level - 1 : level] if level else roots:
@@ -135,7 +137,7 @@ def _follow(paths: Iterable[Path], roots: list[Path], found: set[Path]) -> None:
 
 
 @lru_cache(maxsize=1024)
-def _mentions(path: Path, changed: int) -> tuple[set[tuple[int, str]], set[str]]:
+def _mentions(path: Path, changed: int) -> tuple[list[tuple[int, str]], list[str]]:
     """Its imports, each with its leading dots, and its short strings.
 
     By pattern, for a notebook or a script with a broken line has no syntax tree.
@@ -145,9 +147,9 @@ def _mentions(path: Path, changed: int) -> tuple[set[tuple[int, str]], set[str]]
         if path.suffix.lower() == ".ipynb":
             text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
     except (InputError, ValueError, KeyError, TypeError, RecursionError):
-        return set(), set()
+        return [], []
     imports = set()
     for dots, package, names in _IMPORT.findall(text):
         imports |= {(len(dots), f"{package}.{name}".lstrip(".")) for name in _NAME.findall(names)}
         imports.add((len(dots), package))
-    return imports, {word for word in _QUOTED.findall(text) if not os.path.isabs(word)}
+    return sorted(imports), sorted({w for w in _QUOTED.findall(text) if not os.path.isabs(w)})

@@ -110,7 +110,7 @@ def independent(series: Sequence[Night]) -> list[Night]:
         if case.verdict == "fail" or case.expect != "pass" or _subject(case) != _subject(newest):
             if case.checks:
                 break
-        elif case.checks and not any(_is_repeat(night, other) for other in kept):
+        elif case.digests and not any(_is_repeat(night, other) for other in kept):
             kept.append(night)
     return kept
 

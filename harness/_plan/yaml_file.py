@@ -42,7 +42,8 @@ def _reader() -> YAML:
 class YamlFile:
     def __init__(self, path: Path, shown_as: str) -> None:
         self._name = shown_as
-        text = _UNQUOTED_TABLE.sub(_quoted, read_text(path, MOST_BYTES))
+        # Text copied from a web page or a PDF has no-break spaces, which YAML takes for letters.
+        text = _UNQUOTED_TABLE.sub(_quoted, read_text(path, MOST_BYTES).replace("\xa0", " "))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")

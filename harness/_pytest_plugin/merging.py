@@ -81,6 +81,8 @@ def _write(result: RunResult, config: pytest.Config) -> list[Path]:
     if (folder := _folder(config)) is None:
         return []
     if not result.interrupted:
-        return write_all(result, folder, split_formats(config.option.rng_format))
+        paths = write_all(result, folder, split_formats(config.option.rng_format))
+        (folder / INTERRUPTED).unlink(missing_ok=True)
+        return paths
     save(result, folder / INTERRUPTED)  # the last complete results stay
     return [folder / INTERRUPTED]

@@ -36,6 +36,11 @@ class Job:
     def task(self, function: Callable[[bytes], Any], label: Any = None) -> Task:
         return Task(self.key, function, self.payload, self.plan.seconds_allowed, label)
 
+    def preliminary(self, function: Callable[[bytes], Any], label: Any = None) -> Task:
+        """Its time limit does not grow with the draws, for it makes few or none."""
+        seconds = replace(self.plan, draws=None).seconds_allowed
+        return Task(self.key, function, self.payload, seconds, label)
+
 
 class Dispatcher:
     def __init__(self, workers: Executor, budget: Budget | None) -> None:
@@ -69,7 +74,9 @@ class Dispatcher:
             allowance = self._budget and self._budget.take(self._workers.count)
             # With fewer draws a control might not be caught, which would be a false alarm.
             if allowance and job.plan.expect == "pass" and kind_of(job.plan.source) != "data":
-                self._queue.append(job.task(partial(tasks.size_up, allowance=allowance), _SIZING))
+                self._queue.append(
+                    job.preliminary(partial(tasks.size_up, allowance=allowance), _SIZING)
+                )
             else:
                 self._queue.append(self._running(job))
 
@@ -115,7 +122,7 @@ class Dispatcher:
                 self._queue.remove(queued)
                 job.spans_awaited -= 1
         if time.monotonic() - (job.helped_since or 0) > job.plan.seconds_allowed:
-            return TimedOut()
+            return TimedOut(job.plan.seconds_allowed)
         if not job.spans_awaited:
             self._queue.appendleft(self._running(job))
         return None

@@ -67,7 +67,7 @@ class Run:
             stopped = {
                 task.key: self._result_of(jobs.pop(task.key), outcome)
                 for task, outcome in workers.run(
-                    [job.task(tasks.rehearse) for job in jobs.values()]
+                    [job.preliminary(tasks.rehearse) for job in jobs.values()]
                 )
                 if outcome is not None
             }
@@ -132,7 +132,7 @@ class Run:
             finding = note(
                 "It timed out after {seconds} s: it hangs, or is too slow for this many draws "
                 "(see --draws and --timeout).",
-                seconds=job.plan.seconds_allowed,
+                seconds=error.args[0],
             )
         elif isinstance(error, Died):
             finding = note(_DIED, how=str(error))

@@ -41,7 +41,7 @@ class Executor(Protocol):
 
 
 class TimedOut(Exception):
-    pass
+    """The argument is the seconds that were allowed."""
 
 
 class Died(Exception):
@@ -69,7 +69,11 @@ class _Slot:
         if future is None or not (future.done() or time.monotonic() > self.deadline):
             return None
         self.future, self.task, self.deadline = None, None, float("inf")
-        outcome = (future.exception() or future.result()) if future.done() else TimedOut()
+        outcome = (
+            (future.exception() or future.result())
+            if future.done()
+            else TimedOut(task and task.seconds)
+        )
         if isinstance(outcome, loky.BrokenProcessPool):
             how = re.search(r"\{(.+?)\}", str(outcome))
             outcome = Died(how[1] if how else "unknown")

@@ -97,17 +97,28 @@ def test_bad_parameters_and_targets_stop_the_run_before_any_work(tmp_path):
     assert all(words in second for words in ("s.yaml:6", "Did you mean 'poisson'"))
 
 
+STUCK = """\
+import ctypes, subprocess, sys
+
+def stuck():
+    subprocess.Popen([sys.executable, "-c", "import time; time.sleep(500)"], start_new_session=True)
+    ctypes.PyDLL(None).mkdir(b"reached", 0o700)
+    ctypes.PyDLL(None).sleep(500)  # holds the interpreter's lock, as compiled code does
+"""
+
+
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
-def test_no_worker_outlives_the_run_and_old_results_stay(tmp_path, sent, status):
-    (tmp_path / "mine.py").write_text(GENERATORS)
+def test_no_worker_or_command_outlives_the_run_and_old_results_stay(tmp_path, sent, status):
+    (tmp_path / "mine.py").write_text(STUCK)
     (tmp_path / "s.yaml").write_text(
         "defaults: {draws: 100, checks: ks}\n"
-        "cases: [{generator: pcg64}, {generator: 'mine.py:hangs'}]"
+        "cases: [{generator: pcg64}, {generator: 'mine.py:stuck'}]"
     )
     (tmp_path / "results.json").write_text("earlier")
     words = [sys.executable, "-m", "harness", "run", "s.yaml", "--jobs", "1", "--out", "."]
     with subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as run:
-        next(line for line in run.stdout if line.startswith("PASS"))
+        while not (tmp_path / "reached").exists() and run.poll() is None:
+            time.sleep(0.05)
         family = psutil.Process(run.pid).children(recursive=True)
         os.kill(run.pid, sent)
         assert run.wait(120) == status
@@ -117,6 +128,7 @@ def test_no_worker_outlives_the_run_and_old_results_stay(tmp_path, sent, status)
         time.sleep(0.1)
     assert not alive
     assert (tmp_path / "results.json").read_text() == "earlier"
+    assert json.loads((tmp_path / "journal.jsonl").read_text().splitlines()[1])["id"] == "pcg64"
 
 
 def is_alive(process):

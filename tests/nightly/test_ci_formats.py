@@ -1,0 +1,74 @@
+"""junit.xml, summary.md and the workflows."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+import typer
+from ruamel.yaml import YAML
+
+from harness._cli.main import app
+from harness._plugins.registry import registry
+from harness.results import CaseResult, Change, RunResult, note
+
+ROOT = Path(__file__).parents[2]
+ODD = 'a<b>&"|*\x1b\x00```'
+
+
+def case(id, verdict, **more):
+    words = {"findings": [note("{cause}", cause=f"why {id}")], "reproduce": f"again {id}"}
+    return CaseResult(id=id, verdict=verdict, location="s.yaml:3", **words, **more)
+
+
+def render(name, cases, **more):
+    return registry.formats.get(name).render(RunResult(name="s", seed=1, cases=cases, **more))
+
+
+def test_junit_gives_each_outcome_its_element():
+    cases = [
+        case(verdict, verdict) for verdict in ("pass", "warn", "fail", "error", "inconclusive")
+    ]
+    cases += [case("caught", "fail", expect="fail"), case("missed", "pass", expect="fail")]
+    cases += [case("slow", "pass"), case(ODD, "fail")]
+    change = Change(case="slow", kind="time", finding=note("{cause}", cause="slower"), fails=True)
+    root = ElementTree.fromstring(render("junit", cases, changes=[change], interrupted=True))
+    tests = root.findall("testsuite/testcase")
+    assert [test[0].tag[0] for test in tests] == list("ssfeesfffe")
+    assert [root.get(total) for total in ("tests", "failures", "errors")] == ["10", "4", "3"]
+    for index, reason in [(2, "why fail"), (6, "must end in fail"), (7, "slower")]:
+        for text in (tests[index][0].get("message"), tests[index][0].text):
+            assert reason in text
+            assert f"again {tests[index].get('name')}" in text
+    assert tests[8].get("name") == 'a<b>&"|*\\x1b\\x00```'
+    assert (tests[2].get("file"), tests[2].get("line")) == ("s.yaml", "3")
+
+
+def test_the_summary_lists_only_what_needs_attention_and_keeps_text_as_text():
+    page = render("summary", [case("fine", "pass"), case("rare", "warn"), case(ODD, "fail")])
+    assert "fine" not in page
+    assert all(words in page for words in ("Not OK", "why rare", "s.yaml:3", "````sh\nagain a<b>"))
+    assert "<b>" not in page.partition("````")[0]
+
+
+def test_the_summary_of_a_huge_run_is_small():
+    page = render("summary", [case("<" * 3000 + str(n), "fail") for n in range(300)])
+    assert len(page.encode()) < 2**19
+    assert "And 280 more" in page
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*sorted(ROOT.glob(".github/workflows/*")), ROOT / "harness/_cli/starter_files/workflow.txt"],
+    ids=lambda path: path.name,
+)
+def test_workflows_use_only_real_commands_options_and_formats(path):
+    jobs = YAML(typ="safe").load(path)["jobs"].values()
+    script = "\n".join(step.get("run", "") for job in jobs for step in job["steps"])
+    commands = re.findall(r"rng-harness (\w+)(.*)", script)
+    assert commands
+    for name, rest in commands:
+        known = {o for p in typer.main.get_command(app).commands[name].params for o in p.opts}
+        assert set(re.findall(r"--[\w-]+", rest)) <= known
+        for formats in re.findall(r"--format (\S+)", rest):
+            assert set(formats.split(",")) <= set(registry.formats.all())
