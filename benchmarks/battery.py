@@ -7,7 +7,6 @@ The seconds are the tester's own, start-up included, and not those of the engine
 
 import argparse
 import fnmatch
-import json
 import os
 import re
 import shutil
@@ -16,7 +15,6 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 from tabulate import tabulate
@@ -87,14 +85,12 @@ def feed(command: list[str], chunks: Iterator[bytes]) -> tuple[str, float]:
 
 
 def by_harness(name: str, seed: int, effort: str) -> tuple[list[str], float]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "harness", "check", "-", "--raw", "u32"]
-        command += ["--effort", effort, "--out", folder, "--format", "md"]
-        _, seconds = feed(command, emit(name, seed))
-        (case,) = json.loads(Path(folder, "results.json").read_text())["cases"]
-    if case["verdict"] not in ("pass", "fail"):
-        sys.exit(f"{name}: {case['verdict']}: {case['findings']}")
-    return [check["name"] for check in case["checks"] if check["verdict"] == "fail"], seconds
+    command = [sys.executable, "-m", "harness", "check", "-", "--raw", "u32", "--effort", effort]
+    text, seconds = feed(command, emit(name, seed))
+    failed = re.findall(r"^ +fail +(\w+)", text, re.MULTILINE)
+    if not text.startswith("FAIL" if failed else "PASS"):
+        sys.exit(f"{name} got no verdict:\n{text}")
+    return failed, seconds
 
 
 def by_dieharder(name: str, seed: int) -> tuple[list[str], float]:

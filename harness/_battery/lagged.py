@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from harness._battery.probe import Probe, finding
+from harness._battery.probe import OneLook, finding
 from harness._battery.words import Words
 from harness._checks.base import Effort
 from harness._checks.combining import Finding
@@ -40,14 +40,8 @@ def relation_p(strength: float, longest: int, terms: int) -> float:
     return min(1.0, 3 * longest**2 * _DIRECTIONS * math.exp(-terms * along**2))
 
 
-class LaggedSums(Probe):
-    def __init__(self, effort: Effort) -> None:
-        super().__init__(effort)
-        self._findings: list[Finding] = []
-
-    def take(self, words: Words) -> None:
-        if self._findings:
-            return
+class LaggedSums(OneLook):
+    def look(self, words: Words) -> list[Finding]:
         terms = min(_TERMS[self.effort], len(words) // 4)
         longest = min(_LONGEST_LAG[self.effort], len(words) - terms)
         words = words[: max(longest, _LONGEST_BYTE_LAG) + terms]
@@ -59,10 +53,7 @@ class LaggedSums(Probe):
                 (note("bytes, lowest first"), octets.ravel(), _LONGEST_BYTE_LAG),
                 (note("bytes, highest first"), octets[:, ::-1].ravel(), _LONGEST_BYTE_LAG),
             ]
-        self._findings = [self._judge(*stream, terms) for stream in streams]
-
-    def findings(self) -> list[Finding]:
-        return self._findings
+        return [self._judge(*stream, terms) for stream in streams]
 
     @staticmethod
     def _judge(name: Note, octets: Array, longest: int, terms: int) -> Finding:

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from harness._battery.probe import Probe, finding
+from harness._battery.probe import OneLook, Probe, finding
 from harness._battery.tails import sum_p
 from harness._battery.words import End, Words, name_part
 from harness._checks.base import Effort
@@ -43,14 +43,8 @@ def complexity_p(length: int, n: int) -> float:
     return float(min(1.0, 2 * sequences / 2**n))
 
 
-class LinearComplexity(Probe):
-    def __init__(self, effort: Effort) -> None:
-        super().__init__(effort)
-        self._findings: list[Finding] = []
-
-    def take(self, words: Words) -> None:
-        if self._findings:
-            return
+class LinearComplexity(OneLook):
+    def look(self, words: Words) -> list[Finding]:
         sizes = dict.fromkeys(range(words.bits), _EVERY_BIT)
         sizes[0] = sizes[words.bits - 1] = _END_BITS[self.effort]
         measured = []
@@ -63,10 +57,7 @@ class LinearComplexity(Probe):
         p_value, length, place, n = min(measured)
         name = note("bit {place}, the worst of {bits}", place=place, bits=words.bits)
         explanation = self._explain(length, place, n, words.bits)
-        self._findings = [finding(name, length, min(1.0, p_value * words.bits), explanation)]
-
-    def findings(self) -> list[Finding]:
-        return self._findings
+        return [finding(name, length, min(1.0, p_value * words.bits), explanation)]
 
     @staticmethod
     def _explain(length: int, place: int, n: int, bits: int) -> Note:

@@ -40,6 +40,21 @@ class Probe(ABC):
     def findings(self) -> list[Finding]: ...
 
 
+class OneLook(Probe):
+    """A test that the first words settle."""
+
+    _findings: list[Finding] | None = None
+
+    @abstractmethod
+    def look(self, words: Words) -> list[Finding]: ...
+
+    def take(self, words: Words) -> None:
+        self._findings = self._findings or self.look(words)
+
+    def findings(self) -> list[Finding]:
+        return self._findings or []
+
+
 def finding(name: Note, statistic: float, p_value: float, words: Note) -> Finding:
     return Finding(name, statistic, p_value, lambda: words)
 
