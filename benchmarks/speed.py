@@ -79,9 +79,8 @@ def memory(folder):
 def suite_of(folder, cases, draws):
     path = folder / f"{cases}.yaml"
     means = [round(1 + index / cases, 6) for index in range(cases)]
-    path.write_text(
-        f"seed: 1\ncases: [{{generator: 'numpy:exponential', draws: {draws}, matrix: {{scale: {means}}}}}]"
-    )
+    case = {"generator": "numpy:exponential", "draws": draws, "matrix": {"scale": means}}
+    path.write_text(json.dumps({"seed": 1, "cases": [case]}))
     return (*HARNESS, "run", path, "--out", folder / "out", "--format", "")
 
 

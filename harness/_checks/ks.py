@@ -5,8 +5,9 @@ import math
 import numpy as np
 import scipy
 
-from harness._checks.base import NotApplicable, Outcome, register_check
+from harness._checks.base import Context, NotApplicable, Outcome, register_check
 from harness._checks.tally import MOST_KEPT, Tally
+from harness._laws.cells import cells_at
 from harness._values import Floats
 from harness.results import note
 
@@ -23,9 +24,18 @@ class KolmogorovSmirnov(Tally):
     each jump, and the continuous law's p-value is then conservative.
     """
 
-    def finish(self) -> Outcome:
-        if len(self.cells) < 2:
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        law = context.law
+        if len(self.cells) < 2 and law.discrete:
+            # Cells that are certain to stay empty, on both sides of the only value.
+            only = law.ppf(np.array([0.5]))
+            self.cells = cells_at(law, np.append(only - 1, only))
+            self.counts = np.zeros(len(self.cells), np.int64)
+        elif len(self.cells) < 2:
             raise NotApplicable(note("The law has a single value."))
+
+    def finish(self) -> Outcome:
         sample = self.sample()
         law = self.context.law
         outcome = Outcome()
@@ -50,6 +60,8 @@ class KolmogorovSmirnov(Tally):
                     "It allows for an error of {error:short} in the target's own cdf.", error=error
                 )
             )
+        if self.cells.probabilities.max() == 1 and self.counts.max() < self.n:
+            outcome.p_value = 0.0  # one other value refutes a law that has only one
         outcome.critical_value = critical_value(self.context.level, self.n)
         outcome.findings.append(
             note(

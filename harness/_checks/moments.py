@@ -15,6 +15,7 @@ from harness.results import Note, note
 
 _NAMES = (note("mean"), note("variance"), note("skewness"), note("kurtosis"))
 _FAR_TAIL = 1e-10
+_CLEARLY_OFF = 1e-3
 
 
 @register_check("moments")
@@ -67,7 +68,11 @@ class Moments(Tally):
                 p_value = bounded_sum_p(z, float(np.abs(scores).max()) / math.sqrt(self.n))
                 explain = partial(_describe, order, standard, chances, shares, sd)
                 findings.append(Finding(_NAMES[order - 1], z, p_value, explain))
-        return worst_of(findings, note("Nearly every value is the same."))
+        outcome = worst_of(findings, note("Nearly every value is the same."))
+        # A lower moment that is clearly off says more than a higher one that is further off.
+        clear = [finding.explain() for finding in findings if finding.p_value < _CLEARLY_OFF]
+        outcome.findings = clear[:2] or outcome.findings
+        return outcome
 
 
 def _middles(law: ScalarLaw, cells: Cells) -> Floats:

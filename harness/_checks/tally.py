@@ -24,7 +24,8 @@ class Tally(Check):
         self._kept: list[Floats] = []
 
     def update(self, block: Block) -> None:
-        self.counts += block._counts
+        is_shared = self.cells is self.context._cells
+        self.counts += block._counts if is_shared else self.cells.tally(block.values)[1]
         self._keep([block.values], len(block))
 
     def merge(self, later: Self) -> None:

@@ -26,6 +26,9 @@ def diagnose(
         return _words(failed["period"])  # a cycle explains every other failure
     fit = [failed[name] for name in (*_OF_FIT, *_OF_SHAPE) if name in failed]
     order = [failed[name] for name in _OF_ORDER if name in failed]
+    # Coarser cells show a smooth error better than the worst of many small ones does.
+    if "resolutions" in failed and fit[0].name == "chi_square" and (fit[0].p_value or 0) > 1e-100:
+        fit[0] = failed["resolutions"]
     findings = _words(fit[0]) if fit else []
     causes: list[Note] = []
     if fit and isinstance(law, ScalarLaw) and len(values):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from helpers import examine
 
@@ -56,3 +57,23 @@ def test_offers_no_cause_that_does_not_fit(values, target):
     words = diagnosis(values, target)
     assert "were expected" in words
     assert "fits" not in words
+
+
+@pytest.mark.parametrize("n", [100, 200_000])
+def test_a_law_with_one_value_can_pass_and_fail(n):
+    assert examine(np.ones(n), "bernoulli(p=1)", draws=None).verdict == "pass"
+    assert examine(np.append(np.ones(n), 0), "bernoulli(p=1)", draws=None).verdict == "fail"
+
+
+def test_a_target_with_a_rough_cdf_is_not_held_against_the_sampler():
+    class Rough(stats.rv_continuous):
+        def _pdf(self, x):
+            return stats.norm.pdf(x)
+
+        def _cdf(self, x):
+            return stats.norm.cdf(x) + 0.02 * np.sin(3 * x) * np.exp(-x * x)
+
+    result = examine(normal, Rough(name="rough")(), draws=None)
+    assert result.verdict == "pass"
+    assert "own cdf is accurate only to" in result["chi_square"].notes[0].text
+    assert examine(normal + 0.5, Rough(name="rough")(), draws=None).verdict == "fail"
