@@ -1,4 +1,4 @@
-"""The manual is true: its commands run, its links lead somewhere, and generated pages are current."""
+"""The manual is true: its commands run, its links resolve, and generated pages are current."""
 
 import re
 import runpy

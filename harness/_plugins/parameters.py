@@ -121,6 +121,9 @@ def _from_written(annotation: Any, value: Any) -> Any:
 
 
 def _list_from_written(item_annotation: Any, value: Any) -> Any:
+    is_list = isinstance(value, list | tuple) or str(value).lstrip().startswith(("[", "("))
+    if hasattr(item_annotation, "_from_parameter") and not is_list:
+        value = [value]  # one sampler or law where several may be given
     items = parse_literal(value) if isinstance(value, str) else value
     if not isinstance(items, list | tuple | range):
         return items

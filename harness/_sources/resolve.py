@@ -24,7 +24,7 @@ def kind_of(spec: SourceSpec) -> Kind:
     if spec.instance is not None:
         is_code = callable(spec.instance) or any(hasattr(spec.instance, m) for m in _MARKS_OF_CODE)
         return "code" if is_code else "data"
-    if spec.command or spec.name == "-":
+    if spec.command or spec.name == "-" or spec.name.startswith("/dev/fd/"):
         return "data"
     if spec.name in registry.generators.all():
         return "registered"

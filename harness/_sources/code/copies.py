@@ -71,9 +71,23 @@ class Copy:
         generators = (*self._seeder.shared(), *self._generators)
         return [seeding.state_of(generator) for generator in generators]
 
+    def is_reseeded(self) -> bool:
+        """False if the code holds a generator that its author seeded: that is one sequence."""
+        return all(map(self._seeder.reseeds, self._generators))
+
+    @property
+    def block(self) -> int:
+        """The number of the next block, from which its seeds come."""
+        return self._seeder.block
+
+    @block.setter
+    def block(self, number: int) -> None:
+        self._seeder.block = number
+
     @contextmanager
-    def running(self) -> Iterator[None]:
-        """The setting for one block."""
+    def running(self, block: int | None = None) -> Iterator[None]:
+        """The setting for one block: the next, or an earlier one again."""
+        self.block = self.block if block is None else block
         try:
             with self._seeder.next_block(), self.located.workspace.entered():
                 yield

@@ -75,7 +75,7 @@ class Seeder:
     def __init__(self, seed: np.random.SeedSequence) -> None:
         self._seed = seed
         self._entropy = random.Random(0)
-        self._blocks = 0
+        self.block = 0  # the next to run
         self._unseeded: set[int] | None = set()  # ids of Random objects, and entropy given to numpy
         self._groups: list[list[Any]] = []
         self._has_compiled_code = False
@@ -104,12 +104,15 @@ class Seeder:
         """The generators that any code may draw from without holding one."""
         return [self._entropy, HIDDEN_RANDOM, HIDDEN_NUMPY]
 
+    def reseeds(self, generator: Any) -> bool:
+        return any(item is generator for group in (self.shared(), *self._groups) for item in group)
+
     def loading(self) -> Any:
         return self._seeded(child_seed(self._seed, _LOADING))
 
     def next_block(self) -> Any:
-        self._blocks += 1
-        return self._seeded(child_seed(self._seed, self._blocks - 1))
+        self.block += 1
+        return self._seeded(child_seed(self._seed, self.block - 1))
 
     @contextmanager
     def _seeded(self, seed: np.random.SeedSequence) -> Iterator[None]:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,11 +24,16 @@ from harness._sources.code.streams import Stream, same
 from harness._sources.code.workspace import swapped
 from harness._sources.engines import open_engine
 from harness._sources.supply import PlainUniforms, Supply
-from harness._values import Values
+from harness._values import Array, Values, flatten
 from harness.results import note
+
+if TYPE_CHECKING:
+    from harness._sources.code.compiled import CompiledCall
 
 Result = TypeVar("Result")
 _ENGINE_STREAM = 2**31 + 1
+_SOUGHT_BLOCKS = 2**30  # apart from the blocks that setting up has used
+COMPILED_FROM = 5 * 10**6  # draws; compiling takes about as long as Python needs for so many
 _CLOCK_SHIFT = 98_765.4321
 
 
@@ -57,10 +62,16 @@ class CodeSource(Source):
         self._is_read = False
         self._router: Router | None = None
         self._engine = None
+        self._draws = 0
+        self._compiled: CompiledCall | None = None
         if code.spec.engine is not None:
             entropy = entropy_of(child_seed(seed, _ENGINE_STREAM))
             self._engine = open_engine(code.spec.engine, entropy)
             self.notes += self._engine.notes
+        self.runs_on = self._engine
+
+    def expect(self, draws: int) -> None:
+        self._draws = draws
 
     def start(self, target: Any) -> None:
         self._law = target
@@ -92,6 +103,35 @@ class CodeSource(Source):
             self._run(self._stream.read_ahead)
         self._refuse_mistakes(self._stream.preview)
         self._notice_the_end()
+        shape = self._stream.shape
+        is_plain = self._producer.size is None and not (shape.is_batch or shape.has_rows)
+        if self._draws >= COMPILED_FROM and self.may_compile and is_plain and self.can_seek():
+            self._compile()
+
+    def _compile(self) -> None:
+        from harness._sources.code.compiled import compile_call
+
+        def interpret(count: int) -> Array:
+            outcomes = self._stream.shape.outcomes(self._producer.results(count))
+            return flatten(to_values(outcomes, has_rows=False))
+
+        self._compiled, remark = compile_call(
+            self._code, self._producer.call, self._options.pick, self._reach.names, interpret
+        )
+        self.compiled = self._compiled is not None
+        self.notes.append(remark)
+
+    def audit(self) -> bool:
+        return self._compiled is None or self._compiled.audit()
+
+    def can_seek(self) -> bool:
+        is_seeded = self._engine is None and self.reproducible and self._code.is_reseeded()
+        is_stateless = self._is_librarys or self._draw is not None
+        return is_seeded and is_stateless and self._stream.is_memoryless()
+
+    def seek(self, block: int) -> None:
+        self._stream.forget()
+        self._code.block = _SOUGHT_BLOCKS + block
 
     def _notice_the_end(self) -> None:
         if self._stream.has_ended:
@@ -172,6 +212,8 @@ class CodeSource(Source):
         return outcomes
 
     def read(self, count: int) -> Values:
+        if self._compiled is not None and self._is_read:  # the first block holds the preview
+            return self._compiled.read(count)
         values = to_values(self.outcomes(count), self._stream.shape.has_rows)
         if not self._is_read:
             self._is_read = True

@@ -90,6 +90,13 @@ class Stream:
             self._fill(_MOST_READ_AHEAD)
         return self.has_ended
 
+    def is_memoryless(self) -> bool:
+        """Whether `forget` leaves nothing of earlier calls behind."""
+        return not (self._restarts or self.has_ended) and self._producer.iterator is None
+
+    def forget(self) -> None:
+        self._waiting, self._batch_size = [], 1.0
+
     def take(self, count: int) -> Outcomes:
         was_endless = not self.has_ended
         self._fill(count)
