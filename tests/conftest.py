@@ -3,6 +3,9 @@ import os
 import pytest
 from hypothesis import settings
 
+# As in a worker: idle BLAS threads would spin on the other tests' cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

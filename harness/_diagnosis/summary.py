@@ -15,6 +15,7 @@ _OF_FIT = ("support", "chi_square", "tails", "resolutions", "anderson_darling", 
 # These hint at a cause, so they are told whenever none was found.
 _OF_SHAPE = ("moments", "outliers", "duplicates", "low_bits")
 _OF_ORDER = ("correlation", "serial", "runs", "poker", "gap", "run_lengths")
+_MOST_OF_THE_BATTERY = 2
 
 
 def diagnose(
@@ -22,7 +23,7 @@ def diagnose(
 ) -> list[Note]:
     """`values` are the first of the sample, if they are numbers."""
     failed = {check.name: check for check in checks if check.verdict in ("fail", "warn")}
-    if "period" in failed and "support" not in failed:
+    if "period" in failed and failed["period"].verdict == "fail" and "support" not in failed:
         return _words(failed["period"])  # a cycle explains every other failure
     fit = [failed[name] for name in (*_OF_FIT, *_OF_SHAPE) if name in failed]
     order = [failed[name] for name in _OF_ORDER if name in failed]
@@ -40,7 +41,10 @@ def diagnose(
     if not causes:
         causes = [words for check in fit[1:] if check.name in _OF_SHAPE for words in _words(check)]
     others = [c for name, c in failed.items() if name not in (*_OF_FIT, *_OF_SHAPE, *_OF_ORDER)]
-    return findings + causes + [words for check in order[:1] + others for words in _words(check)]
+    battery = [check for check in others if check.group == "battery"]
+    others = [check for check in others if check not in battery[_MOST_OF_THE_BATTERY:]]
+    told = sorted(order[:1] + others, key=lambda check: check.verdict != "fail")
+    return findings + causes + [words for check in told for words in _words(check)]
 
 
 def _never_seen(law: ScalarLaw, sample: Sample) -> list[Note]:

@@ -9,9 +9,6 @@ import numpy as np
 
 from harness._errors import InputError
 from harness._laws.base import Impossible, Law, ScalarLaw
-from harness._laws.outcomes.independent import Independent
-from harness._laws.outcomes.permutation import Permutation
-from harness._laws.outcomes.subset import Subset
 from harness._steering.subject import Subject
 from harness._values import Array, Floats
 from harness.results import note
@@ -29,6 +26,11 @@ class Masses:
 
 def masses_of(law: Law) -> Masses | None:
     """None unless the law is discrete."""
+    # These load scipy.stats, which listing the checks must not.
+    from harness._laws.outcomes.independent import Independent
+    from harness._laws.outcomes.permutation import Permutation
+    from harness._laws.outcomes.subset import Subset
+
     if isinstance(law, ScalarLaw):
         return (
             Masses(lambda x: law.density(x.astype(float)), _spread(law)) if law.discrete else None

@@ -77,3 +77,10 @@ def test_a_target_with_a_rough_cdf_is_not_held_against_the_sampler():
     assert result.verdict == "pass"
     assert "own cdf is accurate only to" in result["chi_square"].notes[0].text
     assert examine(normal + 0.5, Rough(name="rough")(), draws=None).verdict == "fail"
+
+
+def test_a_warning_of_the_period_hides_no_failure():
+    params = {"a": 69069, "c": 1, "m": 2**20}
+    result = examine("lcg", "beta(a=1.1, b=1)", params=params, checks="chi_square,period")
+    assert result["period"].verdict == "warn"
+    assert "were expected" in result.findings[0].text

@@ -64,9 +64,10 @@ def test_nan_is_no_p_value():
         Trial("any", 0, 0.1, [0.1]).record(Outcome(p_value=math.nan), 10)
 
 
-def test_the_levels_of_a_case_add_up_to_its_budget():
+def test_the_levels_of_a_case_keep_to_its_budget():
     result = examine("numpy:standard_normal", alpha=1e-5)
-    assert sum(check.level or 0 for check in result.checks) == pytest.approx(1e-5)
+    # A check that is skipped only once it has looked leaves its share unused.
+    assert 0.8e-5 < sum(check.level or 0 for check in result.checks) <= 1e-5 * (1 + 1e-9)
 
 
 def test_a_faint_fault_is_confirmed_on_larger_samples():
