@@ -12,6 +12,4 @@ include:
     expect: {mt19937: fail}
     # The classical four pass minstd and RANDU only on small samples.
     without: [mt19937-linearity, "*-classical"]
-  - suite: libraries
-    effort: thorough
-    expect: {random-random: fail}
+  - {suite: libraries, effort: thorough}

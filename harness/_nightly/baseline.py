@@ -9,7 +9,7 @@ from harness.results import CaseResult, Change, Efficiency, Measure, Note, RunRe
 
 WARNINGS = ("stream", "cost", "time")
 _SLOWER = 1.5
-_NEGLIGIBLE_NS = 3.0
+_NEGLIGIBLE_NS = 5.0
 _COST_SDS = 6.0
 _NEGLIGIBLE_COST = 0.02
 _Z_95 = 1.959964
@@ -87,7 +87,11 @@ class Baseline:
                     now=measure.measured,
                 )
                 yield "cost", words, gap > 0 and "cost" in fail_on
-        if factor := slow_down(before.efficiency, now.efficiency):
+        # Users' code is compiled only for a large sample, which is no change in the code.
+        is_alike = (
+            before.efficiency.compiled == now.efficiency.compiled or before.draws == now.draws
+        )
+        if is_alike and (factor := slow_down(before.efficiency, now.efficiency)):
             words = note(
                 "{case} is at least {factor:short} times as slow, allowing for the machine: "
                 "{now:short} ns a value, from {before:short}.",

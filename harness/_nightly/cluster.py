@@ -1,5 +1,6 @@
 """Running tasks on a dask.distributed cluster. remote.py is the other end."""
 
+import logging
 import os
 import time
 import uuid
@@ -23,6 +24,7 @@ _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 120
 _POLL_SECONDS = 0.05
 _COUNT_SECONDS = 1.0
+_NOISY_LOGS = ("distributed", "distributed.client")
 
 
 def _files_of(cases: Sequence[CasePlan]) -> list[dict[str, tuple[bytes, int]]]:
@@ -63,11 +65,17 @@ class ClusterWorkers:
         try:
             if not address.strip():  # Dask would start a cluster of its own
                 raise ValueError("the address is empty")
+            # A client that is given a malformed address takes long to close.
+            distributed.comm.get_address_host_port(address)
             self._client: Any = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"--scheduler: cannot connect to {address!r}: {error}") from None
+        # It logs a traceback for a lost connection, of which the run gives its own account.
+        self._logs = {log: log.level for log in map(logging.getLogger, _NOISY_LOGS)}
+        for log in self._logs:
+            log.setLevel(logging.CRITICAL)
         self._running: dict[Any, Task] = {}
         self._is_closed = False
         self._counted = self._last_worker_seen = time.monotonic()
@@ -135,3 +143,5 @@ class ClusterWorkers:
                 )
         with suppress(Exception):
             self._client.close(timeout=_CONNECT_SECONDS)
+        for log, level in self._logs.items():
+            log.setLevel(level)

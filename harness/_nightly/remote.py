@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from harness._errors import HarnessError, InputError
+from harness._errors import InputError
 from harness._runner.run import versions
 from harness._runner.shipping import pack, unpack
 from harness._runner.workers import LocalWorkers, Task
@@ -107,6 +107,11 @@ def perform(parcel: Parcel) -> Reply:
                 f"{setting.versions.get(name)}: results would differ. Install the same on both."
             )
     state = worker.state.tasks[worker.get_current_task()]
+
+    def is_abandoned() -> bool:
+        """By its client, or by this worker, which shuts down when it loses the scheduler."""
+        return state.state == "cancelled" or worker.status.name in ("closing", "closed", "failed")
+
     # Dask's nanny marks its worker as a daemon, and Python lets a daemon start no process.
     multiprocessing.current_process().daemon = False
     desk = _take(lambda desk: desk.run == setting.run) or _Desk(setting.run)
@@ -114,10 +119,9 @@ def perform(parcel: Parcel) -> Reply:
         desk.lay_out(parcel)
         function = partial(_in_copy, parcel.task.function, desk.root, setting.current_folder)
         task = replace(parcel.task, function=function)
-        # Dask marks the task so when its client has gone.
-        ended = list(desk.workers.run([task], until=lambda: state.state == "cancelled"))
+        ended = list(desk.workers.run([task], until=is_abandoned))
         if not ended:
-            raise HarnessError("the run was cancelled")
+            raise distributed.Reschedule  # if anyone still wants it, another worker will do it
     except BaseException:
         desk.close()
         raise

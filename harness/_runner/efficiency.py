@@ -25,7 +25,9 @@ def measure(reader: Reader, checks: list[CheckResult], seed: np.random.SeedSeque
         efficiency.measures = [Measure.model_validate(item) for item in counted[0]]
     elif (draw := source.as_draw()) is not None:
         cost = source.cost or Cost()
-        means = count(draw, cost, child_seed(seed, _COUNTING_STREAM))
+        means = count(
+            draw, cost, child_seed(seed, _COUNTING_STREAM), most_calls=max(200, reader.total)
+        )
         efficiency.measures = beside_theory(means, cost)
     measured = {item.name: item.measured for item in efficiency.measures}
     efficiency.uniforms_per_value = measured.get("uniforms")

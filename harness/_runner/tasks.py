@@ -33,6 +33,16 @@ def warm_up(payload: bytes = b"") -> None:
     from harness._plugins.registry import registry
 
     registry.discover()
+    _prime_the_heap()
+
+
+def _prime_the_heap() -> None:
+    """Memory fresh from the system doubles a fast source's time, so a worker's first case would
+    seem slow. Once glibc has freed one large area, it keeps up to twice as much for reuse.
+    """
+    bytes(30 * 2**20)
+    touched = [b"x" * 2**20 for _ in range(48)]
+    touched.clear()
 
 
 def rehearse(payload: bytes) -> CaseResult | None:

@@ -87,6 +87,15 @@ def test_a_slow_down_fails_the_run_only_when_asked(fail_on, strict, ok):
     assert ([change.kind for change in now.changes], now.ok) == (["time"], ok)
 
 
+@pytest.mark.parametrize(("draws", "found"), [(10**6, ["time"]), (1000, [])])
+def test_running_interpreted_is_a_slow_down_unless_the_sample_was_too_small(draws, found):
+    before = CaseResult(id="a", verdict="pass", draws=10**6, efficiency=timed(10))
+    before.efficiency.compiled = True
+    now = CaseResult(id="a", verdict="pass", draws=draws, efficiency=timed(200))
+    changes = Baseline(RunResult(seed=1, cases=[before])).changes_of(now)
+    assert [change.kind for change in changes] == found
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -96,6 +105,7 @@ def test_a_slow_down_fails_the_run_only_when_asked(fail_on, strict, ok):
         ({"resume": True}, "resume needs out"),
         ({"scheduler": "", "jobs": 1}, "not both"),
         ({"scheduler": " "}, "the address is empty"),
+        ({"scheduler": "tcp://127.0.0.1"}, "missing port"),
     ],
 )
 def test_bad_options_are_refused_before_any_work(options, message):

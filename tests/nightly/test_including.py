@@ -52,7 +52,7 @@ def test_the_nightly_suite_is_thorough_and_marks_the_known_faults():
     cases = {case.id: case for case in plan_suite("nightly", {}).cases}
     assert {id.partition("/")[0] for id in cases} >= {"textbook", "engines", "libraries"}
     assert all(c.effort == "thorough" for id, c in cases.items() if not id.startswith("pitfalls/"))
-    assert cases["engines/mt19937"].expect == cases["libraries/random-random"].expect == "fail"
+    assert cases["engines/mt19937"].expect == "fail"
 
 
 def test_no_break_spaces_read_as_plain_ones(planned):

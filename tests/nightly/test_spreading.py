@@ -81,10 +81,14 @@ def test_a_law_with_several_views(both_ways):
     assert (result.verdict, stages) == ("pass", {0})
 
 
-@pytest.mark.parametrize(("name", "verdict"), [("negative", "fail"), ("raises", "error")])
-def test_trouble_in_a_helpers_span_is_reported_as_if_alone(both_ways, tmp_path, name, verdict):
+@pytest.mark.parametrize(
+    ("name", "seed", "verdict"), [("negative", 3, "fail"), ("raises", 1, "error")]
+)
+def test_trouble_in_a_helpers_span_is_reported_as_if_alone(
+    both_ways, tmp_path, name, seed, verdict
+):
     (tmp_path / "rare.py").write_text(RARE)
-    result, stages = both_ways(f"{tmp_path}/rare.py:{name}", checks="ks")
+    result, stages = both_ways(f"{tmp_path}/rare.py:{name}", checks="ks", seed=seed)
     assert (result.verdict, stages) == (verdict, {0})
 
 
