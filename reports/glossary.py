@@ -48,7 +48,6 @@ _CHECKS: dict[str, tuple[Note, Note]] = {
     "cost": (note("Declared cost"), note("the mean costs are those that theory gives.")),
     "edges": (note("Extreme uniforms"), note("no uniform, however extreme, breaks the method.")),
     "exact": (note("Exact law"), note("with ideal uniforms the method's law is the target.")),
-    "spectral": (note("Spectral test"), note("the lattice is fine enough in every dimension.")),
     "linear_complexity": (note("Linear complexity"), _FAIR_BITS),
     "birthday_spacings": (note("Birthday spacings"), _UNIFORM_POINTS),
     "lagged_sums": (note("Lagged sums"), note("no word is a sum or difference of earlier ones.")),

@@ -8,8 +8,8 @@ import pytest
 
 from harness import InputError
 from harness._plugins.registry import registry
-from harness.reports import markdown, missing
-from harness.results import Language, note, register_translations
+from harness.reports import glossary, markdown, missing
+from harness.results import CheckResult, Language, note, register_translations
 from helpers import examine
 
 CATALOGUES = sorted((Path(missing.__file__).parent / "locales/es").glob("*.toml"))
@@ -30,6 +30,12 @@ def test_nothing_is_missing(templates):
     assert [template for template in templates if not SPANISH.get(template)] == [], (
         "list them with: python -m harness.reports.missing"
     )
+
+
+def test_every_built_in_check_has_a_title_and_a_hypothesis(run):
+    for name, entry in registry.checks.all().items():
+        if entry.kind.__module__.startswith("harness."):
+            assert glossary.hypothesis(CheckResult(name=name, verdict="pass"), run["table"]), name
 
 
 def test_placeholders_match():
