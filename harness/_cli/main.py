@@ -95,7 +95,13 @@ def report(
     format: options.Formats = None,
     lang: options.Lang = None,
     templates: Annotated[
-        Path | None, Option(metavar="DIR", help="Templates that replace the built-in ones.")
+        Path | None,
+        Option(
+            metavar="DIR",
+            exists=True,
+            file_okay=False,
+            help="Templates that replace the built-in ones.",
+        ),
     ] = None,
 ) -> None:
     """Write the reports again, without running (beside the results by default)."""

@@ -13,6 +13,7 @@ import distributed
 import psutil
 import pytest
 
+import harness
 from helpers import cli
 
 pytest_plugins = ["pytester"]
@@ -202,3 +203,8 @@ def test_dask_with_a_lost_worker_a_hang_and_a_lost_client(expected, cluster, pro
         assert "timed out" in next(line for line in run.stdout if line.startswith("  "))
         run.kill()
         eventually(lambda: not is_alive(process))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("harness._nightly.cluster.versions", lambda: {"rng-harness": "0"})
+        with pytest.raises(harness.InputError, match="results would differ"):
+            harness.run("quick", only="pcg64", scheduler=cluster.scheduler_address)

@@ -13,6 +13,7 @@ from harness._plugins.registry import registry
 from harness._runner import pieces
 from harness._runner.pieces import Sample
 from harness._runner.run import Run
+from harness._runner.workers import TimedOut
 from helpers import examine
 
 DRAWS = 11 * 2**16 + 5
@@ -90,6 +91,15 @@ def test_trouble_in_a_helpers_span_is_reported_as_if_alone(
     (tmp_path / "rare.py").write_text(RARE)
     result, stages = both_ways(f"{tmp_path}/rare.py:{name}", checks="ks", seed=seed)
     assert (result.verdict, stages) == (verdict, {0})
+
+
+def test_a_hang_in_one_span_ends_the_case(both_ways, inline, monkeypatch):
+    monkeypatch.setattr("harness._runner.tasks.draw_share", lambda *_, **__: TimedOut(7))
+    plan = plan_one({"generator": "numpy:normal"}, {"seed": 1, "draws": DRAWS, "checks": "ks"})
+    workers = inline(2)
+    (case,) = Run(plan).execute(workers).cases
+    assert "timed out after 7 s" in case.findings[0].text
+    assert len(workers.labels) == 3  # the case, and the two spans that were under way
 
 
 class Sum(harness.Check):
