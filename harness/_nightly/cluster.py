@@ -56,7 +56,7 @@ class ClusterWorkers:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'rng-harness[cluster]'") from None
+            raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
         self._files, self._address = _files_of(cases), address
         self._setting = remote.Setting(
             uuid.uuid4().hex, remote.inside(Path(os.getcwd())), versions()

@@ -103,4 +103,4 @@ def test_one_test_is_at_alpha_and_several_share_it():
     assert in_class(values, checks="ks")["ks"].level == 0.05
     result = in_class(values, checks="ks,chi_square")
     assert result["ks"].level == 0.025
-    assert any("level 0.025" in note.text and "alpha = 0.05" in note.text for note in result.notes)
+    assert any("level 0.025" in note.text and "level, 0.05" in note.text for note in result.notes)
