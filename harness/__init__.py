@@ -12,9 +12,8 @@ if TYPE_CHECKING:
     from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
     from harness._checks.block import Block
     from harness._errors import HarnessError, InputError
-    from harness._laws.base import Law, ScalarLaw
+    from harness._laws.base import Law, ScalarLaw, law
     from harness._laws.formula import Formula
-    from harness._laws.parse import law
     from harness._plugins.declarations import Cost, Engine, Sampler, Uniforms
     from harness._plugins.generators import register_generator
     from harness._plugins.parameters import ParameterError
@@ -51,9 +50,8 @@ _HOMES = {
     "_checks.base": ("Check", "Context", "NotApplicable", "Outcome", "register_check"),
     "_checks.block": ("Block",),
     "_errors": ("HarnessError", "InputError"),
-    "_laws.base": ("Law", "ScalarLaw"),
+    "_laws.base": ("Law", "ScalarLaw", "law"),
     "_laws.formula": ("Formula",),
-    "_laws.parse": ("law",),
     "_plugins.declarations": ("Cost", "Engine", "Sampler", "Uniforms"),
     "_plugins.generators": ("register_generator",),
     "_plugins.parameters": ("ParameterError",),

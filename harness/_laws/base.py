@@ -70,8 +70,6 @@ class Law(ABC):
 
     @classmethod
     def _from_parameter(cls, value: Any) -> "Law":
-        from harness._laws.parse import law
-
         parsed = law(value)
         if not isinstance(parsed, cls):
             raise InputError(f"{parsed} is not a law of single numbers")
@@ -183,6 +181,17 @@ class ScalarLaw(Law):
                 key="target",
             )
         return values
+
+
+def law(target: Any) -> Law:
+    """The law that `target` stands for.
+
+    It may be text such as `"poisson(mu=3)"`, a dict of values and their probabilities, or a
+    scipy.stats distribution.
+    """
+    from harness._laws import parse  # it loads scipy.stats, which importing a plugin must not
+
+    return parse.law(target)
 
 
 def as_numbers(values: Array) -> Array:

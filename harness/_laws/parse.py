@@ -14,11 +14,7 @@ from harness._plugins.parameters import convert_all, parameters_of
 
 
 def law(target: Any) -> Law:
-    """The law that `target` stands for.
-
-    It may be text such as `"poisson(mu=3)"`, a dict of values and their probabilities, or a
-    scipy.stats distribution: `scipy.stats.poisson(3)` or `scipy.stats.Normal(mu=1, sigma=2)`.
-    """
+    """What `harness.law` does."""
     try:
         if isinstance(target, Law):
             return target

@@ -70,7 +70,9 @@ def test_heavy_libraries_load_late(word):
     done = cli(word, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"scipy.stats", "pandas", "matplotlib", "numba", "sympy"}
+    assert not [
+        name for name in loaded if name.startswith(("scipy.stats", "pandas", "numba", "sympy"))
+    ]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

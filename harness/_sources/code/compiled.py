@@ -4,6 +4,7 @@ import inspect
 import re
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -66,9 +67,9 @@ class CompiledCall:
         return values
 
     def _compiled(self, block: int, count: int) -> Array:
-        with self._code.running(block):
-            self._library.start_block()
-            return flatten(self._fill(self._library.feed, count))
+        self._library.start_block(partial(self._code.seeder.as_seeded, block))
+        self._code.block = block + 1
+        return flatten(self._fill(self._library.feed, count))
 
     def agrees_on(self, block: int, count: int) -> bool:
         """Whether both forms give the same values: Python's integers do not overflow."""

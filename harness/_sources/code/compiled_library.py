@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from harness._compile.uniforms import Feed, uniforms_at
+from harness._sources.code import twister
 from harness._sources.code.seeding import HIDDEN_NUMPY, HIDDEN_RANDOM
 from harness._values import Floats
 
-_CHUNK = 2**13
+_ROUNDS = 24
 _BY_WORDS = {"randint", "randrange", "choice"}
 
 
@@ -20,7 +21,7 @@ class NotCompiledError(Exception):
 
 
 class CompiledLibrary:
-    """Both libraries are Mersenne Twisters, so numpy can produce either's stream in bulk.
+    """Both libraries are Mersenne Twisters, so either's stream can be made in bulk.
 
     `random`'s integers take single 32-bit words. For code whose `names` include one of those
     functions the feed holds words, and otherwise ready-made uniforms.
@@ -29,8 +30,8 @@ class CompiledLibrary:
     def __init__(self, names: set[str]) -> None:
         self.feed = Feed(self._refill)
         self._by_words = not names.isdisjoint(_BY_WORDS)
-        self._bits = np.random.MT19937(0)
-        self._generator = np.random.Generator(self._bits)
+        self._state: Any = None
+        self._chunk = np.empty(_ROUNDS * twister.WORDS)
         self._hidden: Any = None
         standard, numpy = _functions(self.feed.words.ctypes.data, self._by_words)
         self._functions = {id(HIDDEN_RANDOM): standard, id(HIDDEN_NUMPY): numpy}
@@ -50,20 +51,17 @@ class CompiledLibrary:
         self._hidden = owner
         return self._functions[id(owner)][name]
 
-    def start_block(self) -> None:
-        """Go on from the state in which the library now is."""
+    def start_block(self, seeded: Callable[[Any], Any]) -> None:
+        """`seeded(generator)` gives a copy of a library's generator as the block would seed it."""
         if self._hidden is HIDDEN_NUMPY:
-            self._bits.state = HIDDEN_NUMPY.get_state(legacy=False)
+            self._state = seeded(HIDDEN_NUMPY).get_state()[1]
         else:
-            *key, position = HIDDEN_RANDOM.getstate()[1]
-            state: Any = {"key": np.array(key, np.uint32), "pos": position}
-            self._bits.state = {"bit_generator": "MT19937", "state": state}
+            self._state = np.array(seeded(HIDDEN_RANDOM).getstate()[1][:-1], np.uint32)
         self.feed.start(discard=True)
 
     def _refill(self) -> Floats:
-        if self._by_words:
-            return np.asarray(self._bits.random_raw(_CHUNK), dtype=float)
-        return self._generator.random(_CHUNK)
+        twister.fill(self._state, self._by_words, self._chunk)
+        return self._chunk
 
 
 def _functions(address: int, by_words: bool) -> tuple[dict[str, Any], dict[str, Any]]:

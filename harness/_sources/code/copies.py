@@ -23,9 +23,9 @@ class Copy:
 
     def __init__(self, spec: SourceSpec, seed: np.random.SeedSequence, twin: bool = False) -> None:
         self.spec = spec
-        self._seeder = seeding.Seeder(seed)
+        self.seeder = seeding.Seeder(seed)
         self._generators: list[Any] = []
-        with self._seeder.loading():
+        with self.seeder.loading():
             if twin or spec.instance is None:
                 instance, args, params = pickling.copy((spec.instance, spec.args, spec.params))
                 spec = replace(spec, instance=instance, args=args, params=params)
@@ -62,34 +62,34 @@ class Copy:
         self.call = function, args, params
         objects = Reach(vars(producer)).objects()
         # An object that came through the Python API was seeded, if at all, in another process.
-        self._seeder.adopt(objects, seeded_too=self.spec.instance is not None)
+        self.seeder.adopt(objects, seeded_too=self.spec.instance is not None)
         self._generators = list(filter(seeding.is_library_generator, objects))
         return producer
 
     def randomness(self) -> list[bytes]:
         """Changes whenever the code draws from a library."""
-        generators = (*self._seeder.shared(), *self._generators)
+        generators = (*self.seeder.shared(), *self._generators)
         return [seeding.state_of(generator) for generator in generators]
 
     def is_reseeded(self) -> bool:
         """False if the code holds a generator that its author seeded: that is one sequence."""
-        return all(map(self._seeder.reseeds, self._generators))
+        return all(map(self.seeder.reseeds, self._generators))
 
     @property
     def block(self) -> int:
         """The number of the next block, from which its seeds come."""
-        return self._seeder.block
+        return self.seeder.block
 
     @block.setter
     def block(self, number: int) -> None:
-        self._seeder.block = number
+        self.seeder.block = number
 
     @contextmanager
     def running(self, block: int | None = None) -> Iterator[None]:
         """The setting for one block: the next, or an earlier one again."""
         self.block = self.block if block is None else block
         try:
-            with self._seeder.next_block(), self.located.workspace.entered():
+            with self.seeder.next_block(), self.located.workspace.entered():
                 yield
         except (NameError, AttributeError, ImportError) as error:
             missing = self.located.scripts.missing if self.located.scripts else {}

@@ -79,6 +79,8 @@ class Seeder:
         self._unseeded: set[int] | None = set()  # ids of Random objects, and entropy given to numpy
         self._groups: list[list[Any]] = []
         self._has_compiled_code = False
+        self._copies = random.Random(0), np.random.RandomState(0)
+        self.needs_shared = True  # seeding them would add half to the time of numpy's own samplers
 
     def adopt(self, objects: list[Any], seeded_too: bool) -> None:
         """Seed the generators among `objects` for each block, if their author gave no seed.
@@ -107,6 +109,12 @@ class Seeder:
     def reseeds(self, generator: Any) -> bool:
         return any(item is generator for group in (self.shared(), *self._groups) for item in group)
 
+    def as_seeded(self, block: int, shared: Any) -> Any:
+        """A generator in the state that the `shared` one has at the start of `block`."""
+        copy = self._copies[shared is HIDDEN_NUMPY]
+        _reseed(copy, child_seed(self._seed, block, self.shared().index(shared)))
+        return copy
+
     def loading(self) -> Any:
         return self._seeded(child_seed(self._seed, _LOADING))
 
@@ -122,9 +130,10 @@ class Seeder:
             _SEED(generator, self._entropy.getrandbits(128) if a is None else a, version)
 
         with ExitStack() as stack:
-            stack.callback(HIDDEN_RANDOM.setstate, HIDDEN_RANDOM.getstate())
-            stack.callback(HIDDEN_NUMPY.set_state, HIDDEN_NUMPY.get_state(legacy=False))
-            groups = [*([generator] for generator in self.shared()), *self._groups]
+            if self.needs_shared:
+                stack.callback(HIDDEN_RANDOM.setstate, HIDDEN_RANDOM.getstate())
+                stack.callback(HIDDEN_NUMPY.set_state, HIDDEN_NUMPY.get_state(legacy=False))
+            groups = [*([one] * self.needs_shared for one in self.shared()), *self._groups]
             for index, group in enumerate(groups):
                 for generator in group:
                     _reseed(generator, child_seed(seed, index))

@@ -56,6 +56,8 @@ class CodeSource(Source):
         self._code, self._seed, self._options = code, seed, code.spec.options
         self._producer = code.producer()
         self._is_librarys = libraries.is_librarys(code.call[0])
+        owner = getattr(code.call[0], "__self__", None)
+        code.seeder.needs_shared = not (self._is_librarys and type(owner) is np.random.Generator)
         if self._options.pick is None and self._options.modulus is None:
             self.declared_target = libraries.declared_law(*code.call)
         self.notes += code.notes()
