@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from xml.sax.saxutils import escape
+from html import escape
 
 # What XML forbids, what drives a terminal, and what reverses the text that follows it.
 _UNPRINTABLE = re.compile(
@@ -63,7 +63,7 @@ def shorten(text: str, most: int) -> str:
 
 def xml(text: object) -> str:
     """For the content of an element, or an attribute in double quotes."""
-    return escape(printable(text), {'"': "&quot;"})
+    return escape(printable(text), quote=False).replace('"', "&quot;")
 
 
 def markdown(text: object) -> str:

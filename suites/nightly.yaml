@@ -2,9 +2,7 @@ name: Nightly
 description: The catalogue, the engines and the libraries at the thorough effort; known faults are controls.
 # No seed: each night draws a new one, so that `rng-harness history` can pool the nights.
 include:
-  - suite: textbook
-    effort: thorough
-    expect: {randu: warn}  # this many draws use over 1% of its period
+  - {suite: textbook, effort: thorough}
   - suite: pitfalls
   # The thorough battery sees that every bit of the Mersenne Twister follows a linear recurrence.
   - suite: engines

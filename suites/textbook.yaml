@@ -43,10 +43,11 @@ cases:
     generator: minstd
     params: {seed: 1}
     checks: [period]
-  - id: randu  # period 2^29; its fault lies in its triples, not here
+  - id: randu  # period 2^29; its fault lies in its triples
     generator: randu
     params: {seed: 1}
-    checks: [period]
+    checks: [period, serial]
+    expect: fail
 
   # Sorting the table cuts 2.45 comparisons to 1.95.
   - id: four-values

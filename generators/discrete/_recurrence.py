@@ -87,7 +87,8 @@ def search_up(law: Recurrence) -> Sampler:
         return k
 
     comparisons = 1 + masses.mean_of(masses.values - start)
-    return Sampler(draw, law.target, Cost(uniforms=1, comparisons=comparisons))
+    cost = Cost(uniforms=1, comparisons=comparisons, search_steps=comparisons)
+    return Sampler(draw, law.target, cost)
 
 
 def search_outward(law: Recurrence) -> Sampler:

@@ -1,5 +1,6 @@
 """The commands, and what their errors turn into."""
 
+import gc
 import os
 import signal
 import sys
@@ -171,6 +172,7 @@ def schema() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # this process mostly imports, which makes no garbage
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

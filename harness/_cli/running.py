@@ -1,8 +1,10 @@
 """Running a plan from the command line: progress, files and exit status."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -68,6 +70,9 @@ def execute(plan: Plan, settings: "Settings", in_detail: bool = False) -> None:
     from harness._nightly.session import Session
 
     warn_of_broken_plugins()
+    if settings.out is not None and settings.formats:
+        # The reports need it, and this process has nothing to do while its workers start.
+        threading.Thread(target=import_module, args=["pandas"]).start()
     session, lang = Session(plan, settings), plan.presentation["lang"]
     with session.opened(), _pointing_to_the_journal(session):
         if not in_detail:

@@ -31,6 +31,8 @@ def plan_case(
         for name in Sampling.model_fields
         if (value := getattr(run, name) or getattr(case, name)) is not None
     }
+    # A control that must warn has still done its job.
+    decided["strict"] = decided.get("strict", False) and case.expect != "warn"
     return CasePlan(
         id=case.id or default_id(source),
         source=source,

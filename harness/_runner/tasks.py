@@ -1,5 +1,6 @@
 """The functions that run inside a worker process. Importing this module is cheap."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -29,10 +30,15 @@ def settle_in(parent: int) -> None:
 
 def warm_up(payload: bytes = b"") -> None:
     """Pay for the imports before any case's clock starts."""
-    import harness._runner.case  # noqa: F401
-    from harness._plugins.registry import registry
+    gc.disable()  # importing makes no garbage, and looking for it takes a fifth of the time
+    try:
+        import harness._runner.case  # noqa: F401
+        from harness._plugins.registry import registry
 
-    registry.discover()
+        registry.discover()
+    finally:
+        gc.freeze()
+        gc.enable()
     _prime_the_heap()
 
 

@@ -162,3 +162,8 @@ def test_the_schema_accepts_suites_and_refuses_a_typo():
 @pytest.mark.parametrize("name", sorted(registry.suites.all()))
 def test_built_in_suites_plan(name):
     assert plan_suite(name, {}).cases
+
+
+def test_strict_spares_a_control_that_must_warn(plan):
+    cases = plan(SUITE.replace("expect: fail", "expect: warn"), strict=True).cases
+    assert [case.strict for case in cases] == [True, True, False]
