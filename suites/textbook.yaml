@@ -1,5 +1,5 @@
 name: The textbook methods
-description: Every worked example of the catalogue, with cost beside theory; about 2 minutes.
+description: Every worked example of the catalogue, with cost beside theory; about a minute.
 cases:
   # Engines. The small ones come round within the sample, so the period check must fail them.
   - id: middle-square  # tail 47, then stuck at 0
@@ -48,6 +48,15 @@ cases:
     params: {seed: 1}
     checks: [period, serial]
     expect: fail
+
+  - id: xorshift32  # period 2^32 - 1, but each bit follows a short linear recurrence
+    generator: xorshift32
+    checks: [period, linear_complexity]
+    expect: fail
+  - id: mt19937  # its 10,000th word is 4123659995
+    generator: mt19937
+    params: {seed: 5489}
+    checks: [period]
 
   # Sorting the table cuts 2.45 comparisons to 1.95.
   - id: four-values
@@ -223,6 +232,14 @@ cases:
       component: exponential.inversion
       value: z / y
     target: cdf("1 - 3 * expn(4, x)", support=(0, inf))
+  - id: mixing-rate-up-to-one
+    generator: composition.continuous
+    params:
+      mixing: pareto.inversion(shape=3)
+      component: exponential.inversion
+      value: z / y
+    target: cdf("1 - 3 * expn(4, x)", support=(0, inf))
+    checks: [{chi_square: {edges: [1]}}]
 
   # The normal law.
   - id: normal-rejection  # c = sqrt(2e / pi)

@@ -3,15 +3,19 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
 from harness._checks.cycles import Cycle, CycleFinder
 from harness._sources.engines import EngineSource
+from harness._values import Array
 from harness.results import Note, note
 
 if TYPE_CHECKING:
     from harness._theory.periods import StatePeriod
 
+_FIRST_VALUES = 32
 _LEAST_COMPILED_WALK = 2**22
 # Within a cycle no state comes twice, which shrinks a sum's variance by the share drawn.
 _MOST_SHARE = 0.01
@@ -58,6 +62,8 @@ class Period(Check):
         super().__init__(context)
         self._finder = CycleFinder(context._cells, context.level)
         self._details: dict[str, Any] = {}
+        self._first_values = np.empty(0)
+        self._landmarks: list[Note] = []
 
     def update(self, block: Block) -> None:
         self._finder.update(block.values)
@@ -65,6 +71,8 @@ class Period(Check):
             from harness._battery.pictures import points
 
             self._details["points"] = points(block.values)
+            self._first_values = block.values[:_FIRST_VALUES]
+            self._landmarks = _landmarks(self.context._source.last_words)
 
     def finish(self) -> Outcome:
         from harness._theory.periods import StatePeriod, state_period
@@ -85,7 +93,22 @@ class Period(Check):
             outcome = self._report_bound(state.lower_bound)
             self._mind_the_engine(outcome)
         outcome.details |= self._details
+        if isinstance(source, EngineSource):
+            outcome.notes += [*self._landmarks, *self._spectral(source, state)]
         return outcome
+
+    def _spectral(self, source: EngineSource, state: "StatePeriod") -> list[Note]:
+        from harness._theory.lattice import shows_its_lattice
+        from harness._theory.spectral import spectral_test
+
+        if state.proof is None or not shows_its_lattice(source, state.proof, self._first_values):
+            return []
+        congruence, seed = state.proof.congruences[0]
+        families = spectral_test(congruence.a, congruence.lattice_modulus(seed))
+        squares = [planes.nu_squared for planes in families]
+        return [
+            note("In dimensions 2 to 8, the spectral test gives nu^2 = {squares}.", squares=squares)
+        ]
 
     def _report_bound(self, walked: int) -> Outcome:
         bound = walked or self._finder.lower_bound()
@@ -128,6 +151,16 @@ class Period(Check):
             findings=[summary, advice],
             notes=[summary],
         )
+
+
+def _landmarks(words: Array | None) -> list[Note]:
+    """The words by which published engines are recognised."""
+    if words is None:
+        return []
+    found = [note("Its first words are {words}.", words=words[:6])]
+    if len(words) >= 10_000:
+        found.append(note("Its 10,000th word is {word}.", word=words[9_999]))
+    return found
 
 
 def _warn_of_share(outcome: Outcome, used: int, states: int) -> None:

@@ -18,6 +18,7 @@ from harness._runner.reading import Reader, blaming_the_generator
 from harness._sources.engines import EngineSource
 from harness._theory.census import Census, take_census
 from harness._theory.congruential import Congruence
+from harness._theory.lattice import shows_its_lattice
 from harness._theory.numbers import TooHard
 from harness._theory.periods import state_period
 from harness._theory.spectral import spectral_test
@@ -71,19 +72,8 @@ def _of_state(source: EngineSource, draws: int | None) -> Iterator[str]:
         congruence, seed = found.proof.congruences[0]
         with suppress(TooHard):
             yield "\n".join(_conditions(congruence))
-        if congruence.lattice_modulus(seed) > 2 and _gives_its_state(source, congruence):
+        if shows_its_lattice(source, found.proof, source.read(32)):
             yield "\n".join(_spectral(congruence, seed))
-
-
-def _gives_its_state(source: EngineSource, congruence: Congruence) -> bool:
-    """Whether the values are state / m. An engine that scrambles its state hides the lattice."""
-    first = int(np.ravel(np.asarray(source.engine.state)[0])[0])
-    states = np.array([congruence.jump(first, i) / congruence.m for i in range(33)])
-    values, slack = source.read(32), 2 * max(source.resolution, 1 / congruence.m, 1e-12)
-    # Some steps give the state that they leave.
-    return any(
-        np.abs((values - x + 0.5) % 1 - 0.5).max() <= slack for x in (states[1:], states[:-1])
-    )
 
 
 def _conditions(congruence: Congruence) -> Iterator[str]:

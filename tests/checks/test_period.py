@@ -122,3 +122,9 @@ def test_a_lower_bound_is_below_the_truth(block_size):
         bounded += fields["period"] is None
         assert fields["period"] == period or fields["lower_bound"] < tail + period
     assert bounded
+
+
+def test_an_engines_published_figures_are_in_its_notes():
+    notes = examine("minstd", params={"seed": 1}, checks="period")["period"].notes
+    text = " ".join(map(str, notes))
+    assert all(figure in text for figure in ("are 16807, 282475249", "is 1043618065", ", 408197,"))
