@@ -80,7 +80,7 @@ def _sized_run(
     draw: Draw, rng: _CountingUniforms, growth: int, most_calls: int
 ) -> tuple[Floats, Floats]:
     # The pilot fixes the number of calls beforehand, so that stopping does not bias the mean.
-    operations = _run(draw, rng, 1)[0].sum()
+    operations = float(_run(draw, rng, 1)[0].sum())
     if operations > _OPERATIONS:
         raise _TooCostly
     operations = max(1.0, _run(draw, rng, _PILOT_CALLS)[0].sum() / _PILOT_CALLS)

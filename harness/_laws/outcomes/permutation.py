@@ -94,7 +94,7 @@ class Permutation(Law):
 
         def step(rows: Integers) -> Integers:
             each, place = np.arange(len(rows)), noise(rows, 1).integers(1, n, len(rows))
-            return (rows[each, place] - rows[each, place - 1]) % n
+            return np.asarray((rows[each, place] - rows[each, place - 1]) % n)
 
         return [
             View(
