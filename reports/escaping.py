@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from functools import partial
 from html import escape
 
+_entities = partial(escape, quote=False)
 # What XML forbids, what drives a terminal, and what reverses the text that follows it.
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -63,12 +65,12 @@ def shorten(text: str, most: int) -> str:
 
 def xml(text: object) -> str:
     """For the content of an element, or an attribute in double quotes."""
-    return escape(printable(text), quote=False).replace('"', "&quot;")
+    return _entities(printable(text)).replace('"', "&quot;")
 
 
 def markdown(text: object) -> str:
     """For a paragraph, a heading or a table's cell."""
-    line = _MARKDOWN.sub(r"\\\g<0>", escape(one_line(text)))
+    line = _MARKDOWN.sub(r"\\\g<0>", _entities(one_line(text)))
     return _NUMBERED.sub(r"\1\\\2", line)
 
 
