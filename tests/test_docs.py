@@ -18,6 +18,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 GUIDES = {
     "README.md": ".",
     "docs/guide.md": "examples/first",
+    "docs/nightly.md": ".",
     "docs/coursework.md": "examples/coursework",
 }
 

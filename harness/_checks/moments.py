@@ -109,7 +109,7 @@ def _describe(order: int, standard: Floats, chances: Floats, shares: Floats, sd:
     if order == 2:
         return note("The variance is {shortfall:percent} too low.", shortfall=1 - variance)
     return note(
-        "The {moment} is about {found:short} where the law's is {expected:short}.",
+        "The {moment} is about {found} where the law's is {expected}.",
         moment=_NAMES[order - 1],
         found=round(float(shares @ (standard - shift) ** order) / variance ** (order / 2), 4),
         expected=round(float(chances @ standard**order), 4),

@@ -2,6 +2,7 @@
 
 import os
 import re
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -16,6 +17,7 @@ from harness._runner import tasks
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _POLL_SECONDS = 0.1
+_SECONDS_FOR_A_THREAD = 0.5
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,7 @@ class LocalWorkers:
             raise InputError(f"jobs must be a whole number, at least 1, got {brief(jobs)}")
         self.count: int = jobs or loky.cpu_count()
         self._slots: list[_Slot] = []
+        self._earlier_threads = set(threading.enumerate())
 
     def run(
         self, work: Iterable[Task], until: Callable[[], bool] = lambda: False
@@ -121,3 +124,8 @@ class LocalWorkers:
     def close(self) -> None:
         while self._slots:
             self._slots.pop().kill()
+        # A queue's thread frees its semaphores as it ends. Cut short by our exit, it leaves loky
+        # to print a warning of a leak.
+        for thread in threading.enumerate():
+            if thread.name == "QueueFeederThread" and thread not in self._earlier_threads:
+                thread.join(_SECONDS_FOR_A_THREAD)
