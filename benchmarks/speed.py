@@ -1,6 +1,6 @@
 """The harness's speed and memory beside its targets: python benchmarks/speed.py [PART ...]
 
-Every ratio compares two things measured in this one run. All parts take about 15 minutes.
+Every ratio compares two things measured in this one run. All parts take about 20 minutes.
 """
 
 import json
