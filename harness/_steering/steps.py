@@ -1,5 +1,6 @@
 """Running code for so many lines and no more, so that a hang is found the same way each time."""
 
+import gc
 import io
 import sys
 import sysconfig
@@ -78,6 +79,9 @@ class Stepper:
 
     def run(self, work: Callable[[], Any]) -> Any:
         previous, self._is_running = sys.gettrace(), True
+        # A collection runs other code's callbacks, whose lines would pass for the sampler's.
+        was_collecting = gc.isenabled()
+        gc.disable()
         sys.settrace(self._on_call)
         try:
             return work()
@@ -88,6 +92,8 @@ class Stepper:
         finally:
             self._is_running = False
             sys.settrace(previous)
+            if was_collecting:
+                gc.enable()
         return None
 
     def halt(self, reason: str | Note) -> NoReturn:

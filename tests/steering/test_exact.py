@@ -1,3 +1,4 @@
+import gc
 import itertools
 import math
 import random
@@ -333,3 +334,18 @@ def test_counting_can_be_kept_to_a_small_sample():
 def test_estimated_parameters_skip_both_checks():
     result = examine("exponential.inversion", "expon(scale=?)", checks="edges,exact", draws=200)
     assert [check.verdict for check in result.checks] == ["skip", "skip"]
+
+
+def test_code_that_the_garbage_collector_runs_is_not_taken_for_the_samplers():
+    def callback(phase, info):
+        return None
+
+    thresholds = gc.get_threshold()
+    gc.callbacks.append(callback)
+    gc.set_threshold(1, 10**6, 10**6)
+    try:
+        result = examine("numpy:integers", args=[1, 7], checks=["exact"], draws=100)
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.callbacks.remove(callback)
+    assert result["exact"].verdict == "skip"
