@@ -12,7 +12,7 @@ from harness._errors import InputError
 from harness._laws.precision import DOUBLE, Precision
 from harness._plugins.parameters import Parameter, convert_all, parameters_of
 from harness._plugins.registry import origin_of, registry
-from harness.results import Note, Part
+from harness.results import Note, Part, note
 
 if TYPE_CHECKING:
     from harness._checks.block import Block
@@ -94,6 +94,10 @@ class Check(ABC):
 
     def __init__(self, context: Context) -> None:
         self.context = context
+
+    def _require_several_values(self) -> None:
+        if len(self.context._cells) < 2:
+            raise NotApplicable(note("The law has a single value."))
 
     def update(self, block: "Block") -> None:  # noqa: B027
         """Take in the next values."""

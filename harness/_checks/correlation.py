@@ -55,8 +55,7 @@ class Correlation(Check):
     def __init__(self, context: Context, lags: Annotated[int, Ge(1), Le(1024)] = 32) -> None:
         super().__init__(context)
         cells = context._cells
-        if len(cells) < 2:
-            raise NotApplicable(note("The law has a single value."))
+        self._require_several_values()
         self._scores = np.rint((cells.starts + cells.probabilities / 2 - 0.5) * _LEVELS)
         self._small_scores = self._scores.astype(np.int16)
         self._counts = np.zeros(len(cells), np.int64)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy
 
-from harness._checks.base import Context, NotApplicable, Outcome, register_check
+from harness._checks.base import Context, Outcome, register_check
 from harness._checks.tally import MOST_KEPT, Tally
 from harness._laws.cells import cells_at
 from harness._values import Floats
@@ -32,8 +32,8 @@ class KolmogorovSmirnov(Tally):
             only = law.ppf(np.array([0.5]))
             self.cells = cells_at(law, np.append(only - 1, only))
             self.counts = np.zeros(len(self.cells), np.int64)
-        elif len(self.cells) < 2:
-            raise NotApplicable(note("The law has a single value."))
+        else:
+            self._require_several_values()
 
     def finish(self) -> Outcome:
         sample = self.sample()

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+from harness._checks.base import Check, Context, Outcome, register_check
 from harness._checks.block import Block
 from harness._laws.base import ScalarLaw
 from harness._laws.cells import Cells
@@ -72,8 +72,7 @@ class Outliers(Check):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        if len(context._cells) < 2:
-            raise NotApplicable(note("The law has a single value."))
+        self._require_several_values()
         self._rarity = Rarity(context.law, context._cells, context._precision)
         self._hollow = self._rarity.hollow_cells()
         self._hollow_places = np.flatnonzero(self._hollow)

@@ -74,8 +74,7 @@ class Runs(Check):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         cells = context._cells
-        if len(cells) < 2:
-            raise NotApplicable(note("The law has a single value."))
+        self._require_several_values()
         self._median = float(cells.edges[np.abs(cells.below - 0.5).argmin()])
         if cells.is_smooth and context._precision.is_double:
             self._median = float(context.law.ppf(np.array([0.5]))[0])

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+from harness._checks.base import Check, Context, Outcome, register_check
 from harness._checks.block import Block
 from harness._checks.combining import Finding, worst_of
 from harness._checks.multinomial import pearson
@@ -48,8 +48,7 @@ class Serial(Check):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         cells = context._cells
-        if len(cells) < 2:
-            raise NotApplicable(note("The law has a single value."))
+        self._require_several_values()
         self._first = {length: cells.group(count) for length, count in _CLASSES.items()}
         self._class_of = {
             length: np.searchsorted(first, np.arange(len(cells)), side="right").astype(np.uint8) - 1
