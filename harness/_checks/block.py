@@ -2,14 +2,11 @@
 
 import hashlib
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from harness._laws.cells import Cells, counted
 from harness._values import Array, Floats, Integers
-
-if TYPE_CHECKING:
-    from harness._laws.cells import Cells
 
 
 class Block:
@@ -19,27 +16,27 @@ class Block:
     keep every bit. `start` is the number of values before this block. Do not write to either.
     """
 
-    def __init__(self, raw: Array, start: int, cells: "Cells", salt: int = 0) -> None:
+    def __init__(self, raw: Array, start: int, cells: Cells, salt: int = 0) -> None:
         self.raw = raw
         self.values: Floats = np.ascontiguousarray(raw, dtype=np.float64)
         self.start = start
         self._partition = cells
         self._salt = salt
+        self._sum: tuple[Integers, Integers] | None = None
 
     def __len__(self) -> int:
         return len(self.values)
 
     @cached_property
-    def _tally(self) -> tuple[Integers, Integers]:
-        return self._partition.tally(self.values)
+    def _cells(self) -> Array:
+        """The fine cell of each value."""
+        return self._partition.locate(self.values, are_whole=self.raw.dtype.kind in "iu")
 
-    @property
-    def _cells(self) -> Integers:
-        return self._tally[0]
-
-    @property
-    def _counts(self) -> Integers:
-        return self._tally[1]
+    def _added_to(self, counts: Integers) -> Integers:
+        """Checks that pass in the same array get the same back, so it is counted only once."""
+        if self._sum is None or self._sum[0] is not counts:
+            self._sum = counts, counted(counts, self._cells)
+        return self._sum[1]
 
     @cached_property
     def _jitter(self) -> Floats:

@@ -13,7 +13,7 @@ from harness._checks.regions import describe_worst
 from harness._checks.tally import Tally
 from harness._errors import InputError
 from harness._laws.cells import Cells, cells_at, pool
-from harness._values import Floats, Integers
+from harness._values import Integers
 from harness.results import note
 
 _MOST_CELLS = 1024
@@ -50,7 +50,7 @@ class ChiSquare(Tally):
     def update(self, block: Block) -> None:
         super().update(block)
         if self._own is not None:
-            self._own_counts += _count(self._own, block.values)
+            self._own_counts += self._own.count(block.values)
 
     def merge(self, later: Self) -> None:
         super().merge(later)
@@ -111,9 +111,5 @@ class ChiSquare(Tally):
         sample = self.sample()
         if sample is not None and wanted >= 2 and self.cells.probabilities.max() < 0.1 / wanted:
             exact = self._equally_likely(wanted)
-            return exact, _count(exact, sample), pool(exact.probabilities, least * (1 - 1e-4))
+            return exact, exact.count(sample), pool(exact.probabilities, least * (1 - 1e-4))
         return self.cells, self.counts, self.cells.group(max(wanted, 1), least)
-
-
-def _count(cells: Cells, values: Floats) -> Integers:
-    return cells.tally(values)[1]

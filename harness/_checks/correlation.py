@@ -21,12 +21,12 @@ _CHUNK = 2**12  # so many products of two scores fit 32 bits
 
 
 @kernel
-def _add_lagged(cells: Integers, score_of: Array, sums: Integers) -> None:
+def _add_lagged(cells: Array, score_of: Array, sums: Integers) -> None:
     n = len(cells)
     scores = np.empty(n, np.int16)
     members = 0
     for i in range(n):
-        scores[i] = score_of[np.uint64(cells[i])]
+        scores[i] = score_of[cells[i]]
         members += 2 * scores[i]
     for lag in range(1, min(sums.shape[1], n - 1) + 1):
         members -= scores[lag - 1] + scores[n - lag]
@@ -58,16 +58,16 @@ class Correlation(Check):
         self._require_several_values()
         self._scores = np.rint((cells.starts + cells.probabilities / 2 - 0.5) * _LEVELS)
         self._small_scores = self._scores.astype(np.int16)
-        self._counts = np.zeros(len(cells), np.int64)
+        self._counts = cells.no_counts
         # For each lag: the pairs, the sum of their products, and the sum of their members.
         self._sums = np.zeros((3, lags), np.int64)
 
     def update(self, block: Block) -> None:
-        self._counts += block._counts
+        self._counts = block._added_to(self._counts)
         _add_lagged(block._cells, self._small_scores, self._sums)
 
     def merge(self, later: Self) -> None:
-        self._counts += later._counts
+        self._counts = self._counts + later._counts
         self._sums += later._sums
 
     def finish(self) -> Outcome:

@@ -31,7 +31,7 @@ class KolmogorovSmirnov(Tally):
             # Cells that are certain to stay empty, on both sides of the only value.
             only = law.ppf(np.array([0.5]))
             self.cells = cells_at(law, np.append(only - 1, only))
-            self.counts = np.zeros(len(self.cells), np.int64)
+            self.counts = self.cells.no_counts
         else:
             self._require_several_values()
 

@@ -77,25 +77,27 @@ class Outliers(Check):
         self._hollow = self._rarity.hollow_cells()
         self._hollow_places = np.flatnonzero(self._hollow)
         self._farthest = (len(context._cells), 0)  # the outermost cells reached so far
-        self._n = 0
+        self._n, self._counts = 0, context._cells.no_counts
         self._candidates = np.empty(0)
 
     def update(self, block: Block) -> None:
-        found: list[list[float]] = [[]]
-        counts, (lowest, highest) = block._counts, self._farthest
-        if counts[: lowest + 1].any() or counts[highest:].any():
-            occupied = np.flatnonzero(counts)
-            self._farthest = min(lowest, int(occupied[0])), max(highest, int(occupied[-1]))
+        before, self._counts = self._counts, block._added_to(self._counts)
+        found: list[list[float]] = []
+        lowest, highest = int(block._cells.min()), int(block._cells.max())
+        if lowest <= self._farthest[0] or highest >= self._farthest[1]:
+            self._farthest = min(lowest, self._farthest[0]), max(highest, self._farthest[1])
             found.append([block.values.min(), block.values.max()])
-        if counts[self._hollow_places].any():
+        if (self._counts[self._hollow_places] > before[self._hollow_places]).any():
             found.append(np.unique(block.values[self._hollow[block._cells]]).tolist())
-        self._keep(np.concatenate(found), len(block))
+        self._n += len(block)
+        if found:
+            self._keep(np.concatenate(found))
 
     def merge(self, later: Self) -> None:
-        self._keep(later._candidates, later._n)
+        self._n += later._n
+        self._keep(later._candidates)
 
-    def _keep(self, values: Floats, count: int) -> None:
-        self._n += count
+    def _keep(self, values: Floats) -> None:
         self._candidates = np.union1d(self._candidates, values)
         if len(self._candidates) > _MOST_LOOKED_AT:
             self._candidates = self._candidates[[self._rarity(self._candidates).argmin()]]

@@ -38,21 +38,32 @@ class _Runs:
 def _count_runs(
     values: Floats, median: float, key: int, breaks: Array
 ) -> tuple[int, int, int, int]:
-    """Turning points, crossings of the median, values above it, and ties. Fills `breaks`."""
+    """Turning points, crossings of the median, values above it, and ties.
+
+    It fills the first two and last two `breaks`, and the rest only if there are ties.
+    """
     n = len(values)
-    for i in range(n):  # SplitMix64, whose outputs can be computed in any order
-        z = np.uint64(key) + np.uint64(i) * np.uint64(0x9E3779B97F4A7C15)
-        z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        breaks[i] = z >> np.uint64(32)
-    rising = np.empty(n, np.bool_)
     turns, crossings, above, ties = 0, 0, int(values[0] > median), 0
     for i in range(n - 1):
         x, y = values[i], values[i + 1]
-        rising[i] = (y > x) | ((y == x) & (breaks[i + 1] > breaks[i]))
         ties += y == x
         above += y > median
         crossings += (x > median) != (y > median)
+    for start, end in ((0, n if ties else min(2, n)), (max(0, n - 2), n)):
+        part = breaks[start:end]
+        for i in range(len(part)):  # SplitMix64, whose outputs can be computed in any order
+            z = np.uint64(key) + np.uint64(start + i) * np.uint64(0x9E3779B97F4A7C15)
+            z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+            z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+            part[i] = z >> np.uint64(32)
+    rising = np.empty(n, np.bool_)
+    if ties:
+        for i in range(n - 1):
+            x, y = values[i], values[i + 1]
+            rising[i] = (y > x) | ((y == x) & (breaks[i + 1] > breaks[i]))
+    else:
+        for i in range(n - 1):
+            rising[i] = values[i + 1] > values[i]
     for i in range(n - 2):
         turns += rising[i] != rising[i + 1]
     return turns, crossings, above, ties
@@ -87,12 +98,12 @@ class Runs(Check):
         values, n = block.values, len(block)
         breaks = np.empty(n, np.uint32)
         turns, crossings, above, ties = _count_runs(values, self._median, block._key, breaks)
-        ranked = [(values[i], int(breaks[i])) for i in (0, 1 % n, -2 % n, -1)]
+        ranked = [(values.item(i), breaks.item(i)) for i in (0, 1 % n, -2 % n, -1)]
         slopes = (
             _Runs(turns + 1, ranked[1] > ranked[0], ranked[3] > ranked[2]) if n > 1 else _Runs()
         )
         self._join(ranked[0], ranked[3], slopes, n)
-        self._sides.extend(_Runs(crossings + 1, *(values[[0, -1]] > self._median)))
+        self._sides.extend(_Runs(crossings + 1, *(ranked[i][0] > self._median for i in (0, 3))))
         self._above += above
         self._ties += ties
 

@@ -23,13 +23,12 @@ _LEAST_EXPECTED = 10
 
 @kernel
 def _count_tuples(
-    cells: Integers, of_pairs: Array, of_triples: Array, pairs: Integers, triples: Integers
+    cells: Array, of_pairs: Array, of_triples: Array, pairs: Integers, triples: Integers
 ) -> None:
-    codes = cells.view(np.uint64)  # an unsigned index needs no test of its sign
-    for i in range(len(codes) // 2):
-        pairs[of_pairs[codes[2 * i]], of_pairs[codes[2 * i + 1]]] += 1
-    for i in range(len(codes) // 3):
-        a, b, c = codes[3 * i], codes[3 * i + 1], codes[3 * i + 2]
+    for i in range(len(cells) // 2):
+        pairs[of_pairs[cells[2 * i]], of_pairs[cells[2 * i + 1]]] += 1
+    for i in range(len(cells) // 3):
+        a, b, c = cells[3 * i], cells[3 * i + 1], cells[3 * i + 2]
         triples[of_triples[a], of_triples[b], of_triples[c]] += 1
 
 

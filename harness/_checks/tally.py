@@ -12,24 +12,29 @@ MOST_KEPT = 2**17
 
 
 class Tally(Check):
-    """Counts in the law's fine cells, and the values themselves while they are few."""
+    """Counts in the law's fine cells, and the values themselves while they are few.
+
+    Checks share their `counts`, so never change that array in place.
+    """
 
     _subject = "fit"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.cells = context._cells
-        self.counts = np.zeros(len(self.cells), np.int64)
+        self.counts = self.cells.no_counts
         self.n = 0
         self._kept: list[Floats] = []
 
     def update(self, block: Block) -> None:
-        is_shared = self.cells is self.context._cells
-        self.counts += block._counts if is_shared else self.cells.tally(block.values)[1]
+        if self.cells is self.context._cells:
+            self.counts = block._added_to(self.counts)
+        else:
+            self.counts = self.counts + self.cells.count(block.values)
         self._keep([block.values], len(block))
 
     def merge(self, later: Self) -> None:
-        self.counts += later.counts
+        self.counts = self.counts + later.counts
         self._keep(later._kept, later.n)
 
     def _keep(self, values: list[Floats], count: int) -> None:

@@ -150,9 +150,12 @@ class ScalarLaw(Law):
         return [View(None, self, np.asarray, raw=True)]
 
     def _admit(self, values: Values, precision: Precision = DOUBLE) -> Array:
+        scalars = self._scalars(values)
+        if self._is_plainly_inside(scalars):
+            return scalars
         from harness.results import note
 
-        numbers = as_numbers(self._scalars(values))
+        numbers = as_numbers(scalars)
         low, high = self.support
         if self.discrete and self.offset:
             # Adding the offset rounds, so each value is replaced by the one that cells know.
@@ -172,6 +175,13 @@ class ScalarLaw(Law):
             reason = note("The law gives it no probability.")
             refuse_first(np.abs(steps - np.rint(steps)) > (self.offset and 1e-9), numbers, reason)
         return numbers
+
+    def _is_plainly_inside(self, values: Array) -> bool:
+        """The common case, in two passes. A NaN or an infinity fails the comparisons."""
+        if not len(values) or self.offset or values.dtype.kind != ("i" if self.discrete else "f"):
+            return False
+        (low, high), least, most = self.support, values.min().item(), values.max().item()
+        return bool(low <= least and most <= high if self.discrete else low < least and most < high)
 
     def _scalars(self, values: Values) -> Array:
         if isinstance(values, Ragged) or values.ndim != 1:

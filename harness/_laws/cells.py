@@ -8,11 +8,13 @@ import numpy as np
 from harness._compile.jit import kernel
 from harness._laws.audit import audit, sharp_edges
 from harness._laws.base import ScalarLaw
+from harness._laws.guide_table import MOST_EDGES, GuideTable
 from harness._laws.precision import DOUBLE, Precision
 from harness._laws.refinement import masses_between, monotone, refine, tails
 from harness._values import Array, Floats, Integers
 
 _NEGLIGIBLE_ERROR = 1e-9
+_FEWEST_FOR_A_KERNEL = 20_000  # fewer values do not repay loading one
 
 
 @dataclass(frozen=True)
@@ -41,18 +43,21 @@ class Cells:
         """The probability of all earlier cells."""
         return np.concatenate([[0.0], self.below])
 
-    def locate(self, values: Floats) -> Integers:
-        """The cell of each value."""
-        return self.tally(values)[0]
+    @cached_property
+    def no_counts(self) -> Integers:
+        """One array for all who count, so that they can be seen to have counted the same."""
+        zeros = np.zeros(len(self), np.int64)
+        zeros.flags.writeable = False
+        return zeros
 
-    def tally(self, values: Floats) -> tuple[Integers, Integers]:
-        """The cell of each value, and the count in each cell."""
-        if len(values) < 20_000 or len(self.edges) < 2:  # too few to repay loading the kernel
-            found = np.searchsorted(self.edges, values).astype(np.int64)
-            return found, np.bincount(found, minlength=len(self))
-        found, counts = np.empty(len(values), np.int64), np.zeros(len(self), np.int64)
-        _tally(np.ascontiguousarray(values, dtype=np.float64), *self._guide, found, counts)
-        return found, counts
+    def locate(self, values: Floats, are_whole: bool = False) -> Array:
+        """The cell of each value. Saying that they `are_whole` numbers only makes it faster."""
+        if len(values) < _FEWEST_FOR_A_KERNEL or not 1 < len(self.edges) <= MOST_EDGES:
+            return np.searchsorted(self.edges, values).astype(np.uint32)
+        return (self._whole_guide if are_whole else self._guide).locate(values)
+
+    def count(self, values: Floats) -> Integers:
+        return counted(self.no_counts, self.locate(values))
 
     def group(self, groups: int, least: float = 0.0) -> Integers:
         """The first cell of each of about `groups` equally likely runs of cells.
@@ -64,50 +69,29 @@ class Cells:
         return first[pool(np.add.reduceat(self.probabilities, first), least)]
 
     @cached_property
-    def _guide(self) -> tuple[Floats, float, float, Array]:
-        """Equal-width buckets over the bulk of the law, each knowing its range of cells."""
-        ends = np.searchsorted(self.below, [1e-3, 1 - 1e-3]).clip(0, len(self.edges) - 1)
-        low, high = self.edges[ends]
-        buckets = 4 * len(self.edges)
-        with np.errstate(all="ignore"):
-            scale = buckets / (high - low)
-            scale = scale if np.isfinite(scale) else 1.0
-            # The kernel's own arithmetic places the edges, so rounding cannot misplace a value.
-            places = np.clip((self.edges - low) * scale, 0, buckets).astype(np.int64)
-        guide = np.searchsorted(places, np.arange(buckets + 2)).astype(np.uint32)
-        return np.append(self.edges, np.inf), float(low), float(scale), guide
+    def _guide(self) -> GuideTable:
+        return GuideTable(self.edges, self.below)
+
+    @cached_property
+    def _whole_guide(self) -> GuideTable:
+        """Its edges lie between the whole numbers, for a value on an edge takes longer."""
+        has_halves = np.abs(self.edges) < 2.0**51
+        return GuideTable(np.where(has_halves, np.floor(self.edges) + 0.5, self.edges), self.below)
+
+
+def counted(counts: Integers, cells: Array) -> Integers:
+    """A copy of `counts`, with one more for each of `cells`."""
+    if len(cells) < _FEWEST_FOR_A_KERNEL:
+        return counts + np.bincount(cells, minlength=len(counts))
+    counts = counts.copy()
+    _add_ones(counts, cells)
+    return counts
 
 
 @kernel
-def _tally(
-    values: Floats,
-    edges: Floats,
-    origin: float,
-    scale: float,
-    guide: Array,
-    found: Integers,
-    counts: Integers,
-) -> None:
-    last_bucket = len(guide) - 2.0
-    # Separate loops let the processor overlap the look-ups, and unsigned indices need no test.
-    for i in range(len(values)):
-        found[i] = int(min(max((values[i] - origin) * scale, 0.0), last_bucket))
-    for i in range(len(values)):
-        x, bucket = values[i], np.uint64(found[i])
-        cell = np.uint64(guide[bucket])
-        cell += np.uint64(edges[cell] < x)
-        cell += np.uint64(edges[cell] < x)
-        if edges[cell] < x:  # a crowded bucket, as in a tail or at a pole
-            high = np.uint64(guide[bucket + np.uint64(1)])
-            while cell < high:
-                middle = (cell + high) >> np.uint64(1)
-                if edges[middle] < x:
-                    cell = middle + np.uint64(1)
-                else:
-                    high = middle
-        found[i] = cell
-    for i in range(len(values)):
-        counts[np.uint64(found[i])] += 1
+def _add_ones(counts: Integers, cells: Array) -> None:
+    for i in range(len(cells)):
+        counts[cells[i]] += 1
 
 
 def pool(probabilities: Floats, least: float) -> Integers:

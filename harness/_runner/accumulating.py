@@ -58,14 +58,15 @@ class Accumulators:
                 block = Block(values, start + seen, self._cells_of(view), self._salts[view])
                 self.seen[view] += len(block)
                 if view == 0:
-                    self._count(block._counts)
+                    none = self._cells_of(0).no_counts
+                    self.counts = block._added_to(none if self.counts is None else self.counts)
                 for trial, check in self.checks.values():
                     if trial.view == view and trial.verdict is None:
-                        with guarding(trial):
+                        try:  # as `guarding`, which would cost more than some updates do
                             check.update(block)
-
-    def _count(self, counts: Integers) -> None:
-        self.counts = counts if self.counts is None else self.counts + counts
+                        except Exception:
+                            with guarding(trial):
+                                raise
 
     def merge(self, later: "Accumulators") -> None:
         for key, (trial, check) in later.checks.items():
@@ -75,7 +76,7 @@ class Accumulators:
         for view, seen in later.seen.items():
             self.seen[view] += seen
         if later.counts is not None:
-            self._count(later.counts)
+            self.counts = later.counts + (0 if self.counts is None else self.counts)
 
     def dumps(self) -> bytes:
         """The state, without what every worker has for itself: laws, cells and the source."""

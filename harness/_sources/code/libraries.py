@@ -101,7 +101,7 @@ def _owner(function: Any) -> Any:
     return getattr(function, "__self__", None)
 
 
-def _is_numpys(function: Any) -> bool:
+def is_numpys(function: Any) -> bool:
     return type(_owner(function)) in (np.random.Generator, np.random.RandomState)
 
 
@@ -111,7 +111,7 @@ def _is_scipys(function: Any) -> bool:
 
 
 def draws_in_bulk(function: Any) -> bool:
-    return _is_numpys(function) or _is_scipys(function)
+    return is_numpys(function) or _is_scipys(function)
 
 
 def is_librarys(function: Any) -> bool:
@@ -155,7 +155,7 @@ def declared_law(function: Any, args: list[Any], params: dict[str, Any]) -> Any:
     owner = _owner(function)
     if _is_scipys(function):
         return _scipy_law(owner, args, params)
-    table = _NUMPY if _is_numpys(function) else _STANDARD if is_librarys(function) else {}
+    table = _NUMPY if is_numpys(function) else _STANDARD if is_librarys(function) else {}
     params = {key: value for key, value in params.items() if key != "dtype"}
     try:
         law: str = table[function.__name__](*args, **params)

@@ -80,7 +80,6 @@ class Seeder:
         self._groups: list[list[Any]] = []
         self._has_compiled_code = False
         self._copies = random.Random(0), np.random.RandomState(0)
-        self.needs_shared = True  # seeding them would add half to the time of numpy's own samplers
 
     def adopt(self, objects: list[Any], seeded_too: bool) -> None:
         """Seed the generators among `objects` for each block, if their author gave no seed.
@@ -122,6 +121,13 @@ class Seeder:
         self.block += 1
         return self._seeded(child_seed(self._seed, self.block - 1))
 
+    def next_block_of_own(self) -> None:
+        """Seed only the adopted generators, just as `next_block` does."""
+        for index, group in enumerate(self._groups, len(self.shared())):
+            for generator in group:
+                _reseed(generator, child_seed(self._seed, self.block, index))
+        self.block += 1
+
     @contextmanager
     def _seeded(self, seed: np.random.SeedSequence) -> Iterator[None]:
         def seed_method(generator: random.Random, a: Any = None, version: int = 2) -> None:
@@ -130,10 +136,9 @@ class Seeder:
             _SEED(generator, self._entropy.getrandbits(128) if a is None else a, version)
 
         with ExitStack() as stack:
-            if self.needs_shared:
-                stack.callback(HIDDEN_RANDOM.setstate, HIDDEN_RANDOM.getstate())
-                stack.callback(HIDDEN_NUMPY.set_state, HIDDEN_NUMPY.get_state(legacy=False))
-            groups = [*([one] * self.needs_shared for one in self.shared()), *self._groups]
+            stack.callback(HIDDEN_RANDOM.setstate, HIDDEN_RANDOM.getstate())
+            stack.callback(HIDDEN_NUMPY.set_state, HIDDEN_NUMPY.get_state(legacy=False))
+            groups = [*([one] for one in self.shared()), *self._groups]
             for index, group in enumerate(groups):
                 for generator in group:
                     _reseed(generator, child_seed(seed, index))

@@ -39,6 +39,7 @@ class Shape:
     pick: int | None = None
     is_batch: bool = False
     has_rows: bool = False
+    is_fresh: bool = False  # whether the code is known not to touch an array that it has returned
 
     def outcomes(self, results: Iterable[Any]) -> Outcomes:
         if self.pick is not None:
@@ -49,7 +50,7 @@ class Shape:
 
     def contents(self, batch: Any) -> Outcomes:
         if hasattr(batch, "__array__"):
-            return np.array(batch, ndmin=1)
+            return np.array(batch, ndmin=1, copy=None if self.is_fresh else True)
         return list(map(_row, batch) if self.has_rows else batch) if is_row(batch) else [batch]
 
     def of_sized(self, result: Any) -> Outcomes:

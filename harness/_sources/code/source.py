@@ -18,7 +18,7 @@ from harness._sources.code.fineness import fineness
 from harness._sources.code.producers import Producer
 from harness._sources.code.reach import Reach
 from harness._sources.code.routing import Router
-from harness._sources.code.seeding import is_uncontrolled
+from harness._sources.code.seeding import is_library_generator, is_uncontrolled
 from harness._sources.code.shapes import Outcomes, to_values
 from harness._sources.code.streams import Stream, same
 from harness._sources.code.workspace import swapped
@@ -57,7 +57,7 @@ class CodeSource(Source):
         self._producer = code.producer()
         self._is_librarys = libraries.is_librarys(code.call[0])
         owner = getattr(code.call[0], "__self__", None)
-        code.seeder.needs_shared = not (self._is_librarys and type(owner) is np.random.Generator)
+        self._is_self_contained = type(owner) is np.random.Generator and is_library_generator(owner)
         if self._options.pick is None and self._options.modulus is None:
             self.declared_target = libraries.declared_law(*code.call)
         self.notes += code.notes()
@@ -200,6 +200,10 @@ class CodeSource(Source):
             )
 
     def _run(self, work: Callable[[], Result]) -> Result:
+        if self._is_self_contained and self._router is None:
+            # None of a user's code runs, and its setting would add a third to the time.
+            self._code.seeder.next_block_of_own()
+            return work()
         with self._code.running():
             if self._router is None:
                 return work()

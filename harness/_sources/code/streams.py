@@ -2,12 +2,14 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from harness._errors import GeneratorError
 from harness._laws.base import ScalarLaw
+from harness._sources.code.libraries import is_numpys
 from harness._sources.code.producers import SMALLEST_SIZE, Producer
 from harness._sources.code.shapes import Outcomes, Shape, join, shape_of
 from harness._sources.code_options import CodeOptions
@@ -48,6 +50,8 @@ class Stream:
             self.has_ended = True
         else:
             self.shape = shape_of(producer.name, first[0], producer.size is not None, options, law)
+            if producer.size is not None and is_numpys(producer.function):
+                self.shape = replace(self.shape, is_fresh=True)
             self._begin(first[0], options)
         self.preview = self._waiting[:_PREVIEW]
 
