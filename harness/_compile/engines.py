@@ -5,29 +5,57 @@ from typing import Any
 
 import numpy as np
 
+from harness._compile.cache import through_cache
+from harness._compile.fingerprint import fingerprint
 from harness._compile.jit import compile_function
+from harness._compile.loops import around, compile_around
 from harness._values import Array
 
+_inner: Any = None  # each copy of a loop has its own engine's step under this name
 
-def _for_state(loop_around: Callable[[Any], Any], step: Any, state: Array) -> Any:
+
+def _fill(state: Array, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = _inner(state)
+
+
+def _chase(fixed: Array, moving: Array, both: bool, limit: int) -> int:
+    """Steps until the states agree, or 0; `fixed` moves too if `both`."""
+    for steps in range(1, limit + 1):
+        _inner(moving)
+        if both:
+            _inner(fixed)
+        for i in range(len(fixed)):
+            if fixed[i] != moving[i]:
+                break
+        else:
+            return steps
+    return 0
+
+
+def _tabulate(state: Array, table: Array) -> None:
+    for i in range(len(table)):
+        state[0] = table[i]
+        _inner(state)
+        table[i] = state[0]
+
+
+def _for_arguments_like(loop: Any, step: Any, state: Array, *others: Any) -> Any:
     if state.dtype == object:
-        return loop_around(step)
+        return around(loop, step)
     import numba
 
-    return numba.njit(loop_around(compile_function(step)), nogil=True, no_cfunc_wrapper=True)
+    signature = tuple(map(numba.typeof, (state.copy(), *others)))
+    key = fingerprint((step, loop.__name__, str(signature)))
+    inner = compile_function(step, key or "")
+    return through_cache(
+        key, str, lambda _, source: compile_around(loop, inner, signature, key or "", source)
+    )
 
 
-def word_filler(step: Any, state: Array) -> Callable[[Array, Array], None]:
-    """A function `(state, out)` that fills `out` with the next words."""
-
-    def loop_around(advance: Any) -> Any:
-        def fill(state: Array, out: Array) -> None:
-            for i in range(len(out)):
-                out[i] = advance(state)
-
-        return fill
-
-    filler: Callable[[Array, Array], None] = _for_state(loop_around, step, state)
+def word_filler(step: Any, state: Array, out: Array) -> Callable[[Array, Array], None]:
+    """A function that fills an array like `out` with the words that follow a state like `state`."""
+    filler: Callable[[Array, Array], None] = _for_arguments_like(_fill, step, state, out)
     return filler
 
 
@@ -36,24 +64,7 @@ def walk_cycle(step: Any, start: Array, most_steps: int) -> tuple[int, int] | No
 
     None means that tail + period exceeds `most_steps`.
     """
-
-    def loop_around(advance: Any) -> Any:
-        def chase(fixed: Array, moving: Array, both: bool, limit: int) -> int:
-            """Steps until the states agree, or 0; `fixed` moves too if `both`."""
-            for steps in range(1, limit + 1):
-                advance(moving)
-                if both:
-                    advance(fixed)
-                for i in range(len(fixed)):
-                    if fixed[i] != moving[i]:
-                        break
-                else:
-                    return steps
-            return 0
-
-        return chase
-
-    chase = _for_state(loop_around, step, start)
+    chase = _for_arguments_like(_chase, step, start, start.copy(), False, 1)
     hare, stretch, walked = start.copy(), 1, 0
     while not (period := chase(hare.copy(), hare, False, stretch)):
         # This stretch began past any tail, and outlasted any period, within the bound.
@@ -71,16 +82,6 @@ def walk_cycle(step: Any, start: Array, most_steps: int) -> tuple[int, int] | No
 
 def successor_table(step: Any, model: Array, states: range) -> Array:
     """The state after each of `states`, for an engine whose state is one word like `model`."""
-
-    def loop_around(advance: Any) -> Any:
-        def tabulate(state: Array, table: Array) -> None:
-            for i in range(len(table)):
-                state[0] = table[i]
-                advance(state)
-                table[i] = state[0]
-
-        return tabulate
-
     table = np.arange(states.start, states.stop).astype(model.dtype)
-    _for_state(loop_around, step, model)(model.copy(), table)
+    _for_arguments_like(_tabulate, step, model, table)(model.copy(), table)
     return table

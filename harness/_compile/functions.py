@@ -1,8 +1,11 @@
 """Finding and replacing the names that a plain function uses."""
 
+import dis
 import types
 from collections.abc import Callable, Iterator
 from typing import Any
+
+Substitute = Callable[[Any], Any]
 
 
 def names_used(code: types.CodeType) -> Iterator[str]:
@@ -11,6 +14,23 @@ def names_used(code: types.CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from names_used(constant)
+
+
+def globals_loaded(code: types.CodeType, scope: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each use of a global, by name. Where it is a module, the attribute that is taken from it."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for place, step in enumerate(steps):
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in scope:
+            value = scope[step.argval]
+            for following in steps[place + 1 :]:
+                is_attribute = following.opname in ("LOAD_ATTR", "LOAD_METHOD")
+                if not (is_attribute and isinstance(value, types.ModuleType)):
+                    break
+                value = getattr(value, following.argval, None)
+            yield step.argval, value
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from globals_loaded(constant, scope)
 
 
 def is_own_code(value: object) -> bool:

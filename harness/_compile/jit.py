@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from harness._compile.functions import is_own_code, rebind
+from harness._compile.functions import Substitute, is_own_code, rebind
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,7 +32,7 @@ def kernel(function: Function) -> Function:
 
 
 def compile_function(
-    function: Callable[..., Any], label: str = "", substitute: Callable[[Any], Any] | None = None
+    function: Callable[..., Any], label: str = "", substitute: Substitute | None = None
 ) -> Any:
     """`function` for use in compiled code, with the plain functions and tables that it uses.
 

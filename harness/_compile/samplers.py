@@ -1,29 +1,30 @@
 """A compiled loop around a sampler's `draw`."""
 
-import types
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 
-from harness._compile import cache
+from harness._compile.cache import through_cache
 from harness._compile.fingerprint import fingerprint
+from harness._compile.functions import Substitute
 from harness._compile.jit import compile_function
+from harness._compile.loops import compile_around
 from harness._compile.uniforms import FINISHED, Feed, RefillError, return_type, uniforms_at
 from harness._values import Values, from_rows
 
-# Each compiled copy of the loops below has its own sampler under this name.
-_draw: Any = None
+_inner: Any = None  # each copy of a loop has its own sampler under this name
 
 
 def _scalars(words: Any, address: int, out: Any) -> None:
     rng = uniforms_at(address)
     for i in range(len(out)):
         words[FINISHED] = i
-        out[i] = _draw(rng)
+        out[i] = _inner(rng)
 
 
 def _rows(words: Any, address: int, flat: Any, lengths: Any) -> Any:
@@ -31,7 +32,7 @@ def _rows(words: Any, address: int, flat: Any, lengths: Any) -> Any:
     used = 0
     for i in range(len(lengths)):
         words[FINISHED] = i
-        row = _draw(rng)
+        row = _inner(rng)
         if used + len(row) > len(flat):
             larger = np.empty(2 * (used + len(row)), flat.dtype)
             for j in range(used):
@@ -45,25 +46,16 @@ def _rows(words: Any, address: int, flat: Any, lengths: Any) -> Any:
 
 
 def compile_draw(
-    draw: Callable[..., Any], substitute: Callable[[Any], Any] | None = None
+    draw: Callable[..., Any], substitute: Substitute | None = None
 ) -> Callable[[Feed, int], Values]:
     """A function that calls `draw` a given number of times. Raises if numba cannot compile it."""
-    key = None if substitute else fingerprint(draw)
+    key = fingerprint(draw, substitute)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         compiled = compile_function(draw, key or "", substitute)
-        if key and (found := cache.find(key)):
-            try:
-                return _filler(compiled, found[1], key, found[0])
-            except Exception:  # a damaged entry can raise anything
-                cache.discard(key)
-        shape = _shape_of(return_type(compiled))
-        if key and (source := cache.create(key, shape)):
-            try:
-                return _filler(compiled, shape, key, source)
-            except (OSError, RuntimeError):  # the disk is full, or the entry was just pruned
-                cache.discard(key)
-        return _filler(compiled, shape, key or "", None)
+        return through_cache(
+            key, lambda: _shape_of(return_type(compiled)), partial(_filler, compiled, key or "")
+        )
 
 
 def _shape_of(returned: Any) -> str:
@@ -75,16 +67,12 @@ def _shape_of(returned: Any) -> str:
     return f"{'scalars' if is_scalar else 'rows'} {element if is_exact else 'int64'}"
 
 
-def _filler(draw: Any, shape: str, key: str, source: Path | None) -> Callable[[Feed, int], Values]:
+def _filler(draw: Any, key: str, shape: str, source: Path | None) -> Callable[[Feed, int], Values]:
     kind, dtype = shape.split()
-    loop: Any = {"scalars": _scalars, "rows": _rows}[kind]
-    code = loop.__code__ if source is None else loop.__code__.replace(co_filename=str(source))
-    loop = types.FunctionType(code, globals() | {"_draw": draw})
-    loop.__qualname__ = f"{kind}_{key}"
     signature = (numba.int64[::1], numba.int64, numba.from_dtype(np.dtype(dtype))[::1])
     signature += (numba.int64[::1],) * (kind == "rows")
-    options = {"nogil": True, "no_cfunc_wrapper": True, "cache": source is not None}
-    compiled = numba.njit(signature, **options)(loop)
+    loop = {"scalars": _scalars, "rows": _rows}[kind]
+    compiled = compile_around(loop, draw, signature, key, source)
 
     def fill(feed: Feed, count: int) -> Values:
         words, out = feed.words, np.empty(count, dtype)

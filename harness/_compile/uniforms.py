@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic, models, overload_method, register_model
 
@@ -21,26 +21,34 @@ _NEXT, _END, _REFILL, FINISHED = range(4)
 _WORD = ir.IntType(64)
 MOST_UNIFORMS_A_VALUE = 2**27
 
+# For code that takes no `rng`. It finds these by name, for cached code must hold no address.
+_GLOBAL_WORDS, _GLOBAL_NAME = np.zeros(4, np.int64), "rng_harness_uniforms"
+binding.add_symbol(_GLOBAL_NAME, _GLOBAL_WORDS.ctypes.data)
+
 
 class RefillError(Exception):
     """Raised in compiled code when `Feed.error` holds the real exception."""
 
 
 class Feed:
-    """The Python side of a compiled `rng`: supplies it from `refill()`."""
+    """The Python side of a compiled `rng`: supplies it from `refill()`.
 
-    def __init__(self, refill: Callable[[], Floats]) -> None:
+    Of those that are global, the last to `start` stands behind `global_uniforms`.
+    """
+
+    def __init__(self, refill: Callable[[], Floats], is_global: bool = False) -> None:
         self._refill = refill
         self._callback = ctypes.CFUNCTYPE(ctypes.c_int64)(self._on_empty)
         self._buffer = np.empty(0)
         self._finished, self._spent = -1, 0
         self.error: BaseException | None = None
-        self.words = np.zeros(4, np.int64)
-        self.words[_REFILL] = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+        self.words = _GLOBAL_WORDS if is_global else np.zeros(4, np.int64)
+        self._callback_address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+        self.start(discard=True)
 
     def start(self, discard: bool) -> None:
         """Begin a block. With `discard`, uniforms left in the buffer are dropped."""
-        self._finished = -1
+        self._finished, self.words[_REFILL] = -1, self._callback_address
         if discard:
             self.words[_NEXT] = self.words[_END]
 
@@ -80,6 +88,18 @@ def uniforms_at(typing_context: Any, address: Any) -> Any:
         return builder.inttoptr(args[0], context.get_value_type(_UNIFORMS))
 
     return _UNIFORMS(address), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def global_uniforms(typing_context: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        module = builder.module
+        words = module.globals.get(_GLOBAL_NAME) or ir.GlobalVariable(
+            module, ir.ArrayType(_WORD, len(_GLOBAL_WORDS)), _GLOBAL_NAME
+        )
+        return builder.bitcast(words, context.get_value_type(_UNIFORMS))
+
+    return _UNIFORMS(), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -56,8 +56,7 @@ class EngineSource(Source):
 
     def start(self, target: Any) -> None:
         if self._state is not None and self._fill is None:
-            self._fill = word_filler(self.engine.step, self._state)
-            self.words(0)
+            self._fill = word_filler(self.engine.step, self._state, self._room_for(0))
 
     def words(self, count: int) -> Array:
         if self.engine.words is not None:

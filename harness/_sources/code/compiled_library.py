@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harness._compile.uniforms import Feed, uniforms_at
+from harness._compile.uniforms import Feed, global_uniforms
 from harness._sources.code import twister
 from harness._sources.code.seeding import HIDDEN_NUMPY, HIDDEN_RANDOM
 from harness._values import Floats
@@ -28,12 +28,12 @@ class CompiledLibrary:
     """
 
     def __init__(self, names: set[str]) -> None:
-        self.feed = Feed(self._refill)
+        self.feed = Feed(self._refill, is_global=True)
         self._by_words = not names.isdisjoint(_BY_WORDS)
         self._state: Any = None
         self._chunk = np.empty(_ROUNDS * twister.WORDS)
         self._hidden: Any = None
-        standard, numpy = _functions(self.feed.words.ctypes.data, self._by_words)
+        standard, numpy = _functions(self._by_words)
         self._functions = {id(HIDDEN_RANDOM): standard, id(HIDDEN_NUMPY): numpy}
 
     def substitute(self, value: Any) -> Any:
@@ -64,9 +64,9 @@ class CompiledLibrary:
         return self._chunk
 
 
-def _functions(address: int, by_words: bool) -> tuple[dict[str, Any], dict[str, Any]]:
+def _functions(by_words: bool) -> tuple[dict[str, Any], dict[str, Any]]:
     def take() -> float:
-        value: float = uniforms_at(address).random()
+        value: float = global_uniforms().random()
         return value
 
     def from_words() -> float:
