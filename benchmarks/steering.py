@@ -11,7 +11,7 @@ from harness import NotApplicable
 from harness._checks.base import Context
 from harness._laws.cells import fine_cells
 from harness._plan.cases import plan_one
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._runner.case import opened
 
 _WEIGHTS = range(1001, 2001)

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from harness._errors import HarnessError, InputError
     from harness._laws.base import Law, ScalarLaw, law
     from harness._laws.formula import Formula
+    from harness._parameters import ParameterError
     from harness._plugins.declarations import Cost, Engine, Sampler, Uniforms
     from harness._plugins.generators import register_generator
-    from harness._plugins.parameters import ParameterError
-    from harness._plugins.registry import register_format, register_suite
+    from harness._registry import register_format, register_suite
 
 __all__ = [
     "Block",
@@ -54,8 +54,8 @@ _HOMES = {
     "_laws.formula": ("Formula",),
     "_plugins.declarations": ("Cost", "Engine", "Sampler", "Uniforms"),
     "_plugins.generators": ("register_generator",),
-    "_plugins.parameters": ("ParameterError",),
-    "_plugins.registry": ("register_format", "register_suite"),
+    "_parameters": ("ParameterError",),
+    "_registry": ("register_format", "register_suite"),
 }
 
 if not TYPE_CHECKING:

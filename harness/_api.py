@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from harness._nightly.session import Session, Settings
 from harness._plan.cases import plan_one
+from harness._session import Session, Settings
 from harness.results import CaseResult, RunResult
 
 

@@ -1,4 +1,5 @@
 import os
+from collections import deque
 
 import pytest
 from hypothesis import settings
@@ -14,3 +15,48 @@ settings.load_profile("seeded")
 def _own_cache(tmp_path_factory):
     """Tests neither read nor fill the user's cache of compiled samplers."""
     os.environ["RNG_HARNESS_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+class InlineWorkers:
+    """An executor with no processes, which finishes the tasks in hand last first."""
+
+    def __init__(self, count=1):
+        self.count, self.labels = count, []
+
+    def run(self, work):
+        waiting = work if isinstance(work, deque) else deque(work)
+        while waiting:
+            taken = [waiting.popleft() for _ in range(min(self.count, len(waiting)))]
+            for task in reversed(taken):
+                self.labels.append(task.label)
+                try:
+                    outcome = task.function(task.payload)
+                except Exception as error:
+                    outcome = error
+                yield task, outcome
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def inline(monkeypatch):
+    """The class, which a session then uses too."""
+    monkeypatch.setattr("harness._session.LocalWorkers", lambda n: InlineWorkers(n or 1))
+    return InlineWorkers
+
+
+@pytest.fixture
+def planned(tmp_path, monkeypatch):
+    """Writes s.yaml and any other files into the current folder, and plans the suite."""
+    from harness._plan.suite import plan_suite  # not before BLAS is limited, above
+
+    monkeypatch.chdir(tmp_path)
+
+    def plan(suite, files=(), **overrides):
+        for name, text in {"s.yaml": suite, **dict(files)}.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text, encoding="utf-8")
+        return plan_suite("s.yaml", {"seed": 1} | overrides)
+
+    return plan

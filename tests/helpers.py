@@ -13,7 +13,7 @@ from harness._laws.cells import cell_count, fine_cells
 from harness._laws.parse import law
 from harness._laws.precision import DOUBLE
 from harness._plan.cases import plan_one
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._runner.case import run_case
 
 LARGEST_UNIFORM = 1 - 2.0**-53
@@ -25,6 +25,10 @@ def examine(source, target=None, *, seed=1, alpha=None, strict=None, draws=20_00
     case = {"generator": source if instance is None else "sampler", "target": target, **case}
     run = {"seed": seed, "alpha": alpha, "draws": draws, "strict": strict}
     return run_case(plan_one(case, run, instance).cases[0])
+
+
+def in_class(values, target=None, **case):
+    return examine(values, target, alpha=0.05, draws=None, **case)
 
 
 def cli(*words, cwd=None, stdin=None, env=None, text=True):

@@ -5,16 +5,11 @@ from typing import Any
 import numpy as np
 
 from harness._battery.words import Words
-from harness._values import Floats
+from harness._checks.period import points
 
-POINTS = 2000
 _BITMAP_SIDE = 128
 _ZOOMED_PAIRS = 1000
 _FEWEST_TO_ZOOM = 2**17
-
-
-def points(uniforms: Floats) -> list[float]:
-    return list(np.round(uniforms[:POINTS], 5).tolist())
 
 
 def pictures(words: Words) -> dict[str, Any]:

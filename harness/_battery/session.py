@@ -9,8 +9,8 @@ from harness._battery.words import FEWEST_BITS, Cut, FloatCut, Words
 from harness._checks.base import Context, NotApplicable
 from harness._checks.block import Block
 from harness._errors import GeneratorError
-from harness._runner.reading import blaming_the_generator
 from harness._sources.base import BLOCK, Source
+from harness._sources.blame import blaming_the_generator
 from harness._sources.data.source import DataSource
 from harness._sources.engines import EngineSource
 from harness._sources.samplers import SamplerSource
@@ -71,13 +71,10 @@ def planned_words(context: Context, source: Source) -> int:
     return max(context.n, min(context.n * _WORDS_A_DRAW, _MOST_WORDS))
 
 
-def has_session(source: Source) -> bool:
-    return source in _sessions
-
-
 def session_for(context: Context, source: Source) -> "Session":
     if source not in _sessions or _sessions[source].is_over:
         _sessions[source] = Session(planned_words(context, source), _modulus_of(source))
+        source.is_in_the_battery = True
     return _sessions[source]
 
 

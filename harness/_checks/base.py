@@ -10,8 +10,8 @@ import numpy as np
 
 from harness._errors import InputError
 from harness._laws.precision import DOUBLE, Precision
-from harness._plugins.parameters import Parameter, convert_all, parameters_of
-from harness._plugins.registry import origin_of, registry
+from harness._parameters import Parameter, convert_all, parameters_of
+from harness._registry import origin_of, registry
 from harness.results import Note, Part, note
 
 if TYPE_CHECKING:
@@ -91,6 +91,10 @@ class Check(ABC):
     _subject: ClassVar[Literal["fit", "order", "other"]] = "other"
     # Reports keep a group together, and leave it out when none of its checks applies.
     _group: ClassVar[str | None] = None
+    # Whether it still holds when the target's own cdf is known to be inexact.
+    _allows_for_cdf_error: ClassVar[bool] = False
+    # Whether it reads the source's own numbers, which no view of another law gives.
+    _needs_plain_values: ClassVar[bool] = False
 
     def __init__(self, context: Context) -> None:
         self.context = context

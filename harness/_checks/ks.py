@@ -24,6 +24,8 @@ class KolmogorovSmirnov(Tally):
     each jump, and the continuous law's p-value is then conservative.
     """
 
+    _allows_for_cdf_error = True  # it subtracts the error, and so still sees a gross fault
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         law = context.law

@@ -9,16 +9,22 @@ from harness._checks.base import Check, Context, NotApplicable, Outcome, registe
 from harness._checks.block import Block
 from harness._checks.cycles import Cycle, CycleFinder
 from harness._sources.engines import EngineSource
-from harness._values import Array
+from harness._values import Array, Floats
 from harness.results import Note, note
 
 if TYPE_CHECKING:
     from harness._theory.periods import StatePeriod
 
 _FIRST_VALUES = 32
+_POINTS = 2000
 _LEAST_COMPILED_WALK = 2**22
 # Within a cycle no state comes twice, which shrinks a sum's variance by the share drawn.
 _MOST_SHARE = 0.01
+
+
+def points(uniforms: Floats) -> list[float]:
+    """What the reports' lattice plots are drawn from."""
+    return list(np.round(uniforms[:_POINTS], 5).tolist())
 
 
 def describe_cycle(cycle: Cycle, method: str) -> Note:
@@ -68,8 +74,6 @@ class Period(Check):
     def update(self, block: Block) -> None:
         self._finder.update(block.values)
         if block.start == 0 and isinstance(self.context._source, EngineSource):
-            from harness._battery.pictures import points
-
             self._details["points"] = points(block.values)
             self._first_values = block.values[:_FIRST_VALUES]
             self._landmarks = _landmarks(self.context._source.last_words)
@@ -79,10 +83,8 @@ class Period(Check):
 
         n, source, state = self._finder.n, self.context._source, StatePeriod()
         if isinstance(source, EngineSource):
-            from harness._battery.session import has_session
-
             state = state_period(source, max(n, _LEAST_COMPILED_WALK * bool(source.compiled)))
-            if has_session(source):  # then the battery keeps the points
+            if source.is_in_the_battery:  # which then keeps the points
                 self._details.clear()
         is_in_sample = state.period is not None and state.tail + state.period < n
         if not is_in_sample and (seen := self._finder.cycle()) is not None:

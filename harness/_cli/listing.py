@@ -5,7 +5,7 @@ from typing import Any
 
 from harness._checks.base import in_report_order
 from harness._errors import InputError, unknown
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness.results._text import printable
 
 

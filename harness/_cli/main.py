@@ -107,12 +107,12 @@ def report(
 ) -> None:
     """Write the reports again, without running (beside the results by default)."""
     from harness._cli.running import announce
-    from harness._output import prepare, write_reports
     from harness._plan.problems import validate
     from harness._plan.schema import Overrides
     from harness.results import load
+    from harness.results._output import prepare, split_formats, write_reports
 
-    result, formats = load(results), options.split_formats(format)
+    result, formats = load(results), split_formats(format)
     result.lang = validate(Overrides, {"lang": lang}).lang or result.lang
     result.templates = str(templates) if templates else result.templates
     folder = out or (results if results.is_dir() else results.parent)
@@ -189,3 +189,5 @@ def main() -> None:
         sys.exit(130)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    finally:
+        gc.freeze()  # or Python would search every library for garbage before it exits

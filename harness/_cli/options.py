@@ -48,11 +48,6 @@ Scheduler = Annotated[
 ]
 
 
-def split_formats(formats: str | None) -> list[str]:
-    names = [name.strip() for name in ("md,html" if formats is None else formats).split(",")]
-    return [name for name in names if name not in ("", "json")]
-
-
 def _source_parameters(
     source: Annotated[
         str | None,

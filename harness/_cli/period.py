@@ -14,7 +14,8 @@ from harness._laws.cells import Cells
 from harness._plan.plan import DRAWS, CasePlan
 from harness._plan.schema import MOST_DRAWS
 from harness._runner.case import Opened, opened
-from harness._runner.reading import Reader, blaming_the_generator
+from harness._runner.reading import Reader
+from harness._sources.blame import blaming_the_generator
 from harness._sources.engines import EngineSource
 from harness._theory.census import Census, take_census
 from harness._theory.congruential import Congruence

@@ -1,7 +1,6 @@
 """Running a plan from the command line: progress, files and exit status."""
 
 import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -11,13 +10,14 @@ from typing import TYPE_CHECKING
 from harness._errors import HarnessError
 from harness._plan.plan import Plan
 from harness._plan.problems import all_of
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness.results import CaseResult, Language
 from harness.results._text import describe_case, printable
 
 if TYPE_CHECKING:
-    from harness._nightly.session import Session, Settings
+    from harness._session import Session, Settings
 
+_FOR_REPORTS = ("pandas", "jinja2.sandbox", "tabulate")
 _COLOURS = {"pass": "green", "warn": "yellow"}
 
 
@@ -67,18 +67,20 @@ def _progress(total: int, in_detail: bool, lang: str) -> Iterator[Callable[[Case
 
 
 def execute(plan: Plan, settings: "Settings", in_detail: bool = False) -> None:
-    from harness._nightly.session import Session
+    from harness._session import Session
 
     warn_of_broken_plugins()
-    if settings.out is not None and settings.formats:
-        # The reports need it, and this process has nothing to do while its workers start.
-        threading.Thread(target=import_module, args=["pandas"]).start()
     session, lang = Session(plan, settings), plan.presentation["lang"]
     with session.opened(), _pointing_to_the_journal(session):
         if not in_detail:
             say(printable(f"{plan.name}: {len(plan.cases)} cases, seed {plan.seed}"))
         _tell_of_the_journal(session, settings.resume)
         try:
+            if settings.workers is not None:
+                settings.workers.start(len(plan.cases) - len(session.resumed))
+                # This process has nothing else to do while its workers start.
+                for name in _FOR_REPORTS if settings.out is not None and settings.formats else ():
+                    import_module(name)
             with _progress(len(plan.cases), in_detail, lang) as show:
                 for case in session.resumed:
                     show(case)

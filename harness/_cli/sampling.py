@@ -11,7 +11,8 @@ import numpy as np
 from harness._errors import GeneratorError, InputError, unknown
 from harness._plan.plan import CasePlan
 from harness._runner.case import opened
-from harness._runner.reading import Reader, blaming_the_generator
+from harness._runner.reading import Reader
+from harness._sources.blame import blaming_the_generator
 from harness._sources.engines import EngineSource
 from harness._values import Array, Values, flatten
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from harness._cli.running import announce, say
 from harness._nightly import history
-from harness._output import prepare, write_reports
 from harness._plan.plan import DEFAULT_ALPHA
 from harness._plan.problems import validate
 from harness._plan.schema import Overrides
 from harness.results import Language, note
+from harness.results._output import prepare, write_reports
 from harness.results._storage import save
 from harness.results._text import describe_case, printable
 

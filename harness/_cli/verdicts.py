@@ -1,11 +1,16 @@
 """The commands that reach verdicts: `run`, `check` and `history`."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from harness._cli import options
+
+if TYPE_CHECKING:
+    from harness._runner.workers import LocalWorkers
 
 
 def run(
@@ -32,20 +37,23 @@ def run(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run a suite, and write its reports (into rng-results by default)."""
-    from harness._cli.running import execute
-    from harness._nightly.session import Settings
+    with _early_workers(jobs) if scheduler is None else nullcontext() as workers:
+        from harness._cli.running import execute
+        from harness._session import Settings
+        from harness.results._output import split_formats
 
-    settings = Settings(
-        jobs=jobs,
-        out=out or Path("rng-results"),
-        formats=options.split_formats(format),
-        baseline=baseline,
-        fail_on=fail_on,
-        resume=resume,
-        scheduler=scheduler,
-    )
-    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang, budget)
-    execute(settings.plan(suite, overrides | {"sizes": sizes}, only or ()), settings)
+        settings = Settings(
+            jobs=jobs,
+            workers=workers,
+            out=out or Path("rng-results"),
+            formats=split_formats(format),
+            baseline=baseline,
+            fail_on=fail_on,
+            resume=resume,
+            scheduler=scheduler,
+        )
+        overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang, budget)
+        execute(settings.plan(suite, overrides | {"sizes": sizes}, only or ()), settings)
 
 
 @options.takes_a_source
@@ -73,22 +81,34 @@ def check(
     budget: options.Budget = None,
 ) -> None:
     """Test one source. Files are written only with --out or --format."""
-    from harness._cli.running import execute
-    from harness._literals import literal_or_text
-    from harness._nightly.session import Settings
-    from harness._plan.cases import plan_one
+    with _early_workers(jobs) as workers:
+        from harness._cli.running import execute
+        from harness._literals import literal_or_text
+        from harness._plan.cases import plan_one
+        from harness._session import Settings
+        from harness.results._output import split_formats
 
-    folder = case.pop("folder")
-    overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang, budget)
-    plan = plan_one(
-        case | {"target": target, "versus": versus and literal_or_text(versus)},
-        overrides,
-        folder=folder,
-    )
-    out = out or (None if format is None else Path("rng-results"))
-    execute(
-        plan, Settings(jobs=jobs, out=out, formats=options.split_formats(format)), in_detail=True
-    )
+        folder = case.pop("folder")
+        overrides = _overrides(draws, checks, effort, seed, alpha, timeout, strict, lang, budget)
+        plan = plan_one(
+            case | {"target": target, "versus": versus and literal_or_text(versus)},
+            overrides,
+            folder=folder,
+        )
+        out = out or (None if format is None else Path("rng-results"))
+        execute(
+            plan, Settings(workers=workers, out=out, formats=split_formats(format)), in_detail=True
+        )
+
+
+@contextmanager
+def _early_workers(jobs: int | None) -> Iterator["LocalWorkers"]:
+    """The first starts up while this process loads its own libraries and plans."""
+    from harness._runner.workers import LocalWorkers
+
+    with closing(LocalWorkers(jobs)) as workers:
+        workers.start(1)
+        yield workers
 
 
 def _overrides(*values: Any) -> dict[str, Any]:

@@ -105,7 +105,8 @@ def _locate(
         for i in range(len(part)):
             offset = part[i] - origin
             size = np.float64(abs(offset) + knee).view(np.int64) - zero
-            key = np.uint32(min(max((-size if offset < 0 else size) >> shift, least), most) - least)
+            signed = int(-size if offset < 0 else size) >> shift
+            key = np.uint32(min(max(signed, least), most) - least)
             buckets[i], cells[i] = key >> _LOW_BITS, key & _LOW
         for i in range(len(part)):
             scratch[i] = entries[buckets[i]]

@@ -10,7 +10,7 @@ from harness._laws.base import Law
 from harness._laws.random_variables import RandomVariableLaw
 from harness._laws.table import TableLaw
 from harness._literals import Call, parse_literal
-from harness._plugins.parameters import convert_all, parameters_of
+from harness._parameters import convert_all, parameters_of
 
 
 def law(target: Any) -> Law:

@@ -16,7 +16,7 @@ from harness._laws.audit import confirmed_moments
 from harness._laws.base import ScalarLaw
 from harness._laws.closed_forms import closed_form
 from harness._laws.log_densities import from_log_density
-from harness._plugins.parameters import Parameter, bind
+from harness._parameters import Parameter, bind
 from harness._values import Floats
 from harness.results._notes import plain
 

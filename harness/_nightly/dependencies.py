@@ -20,7 +20,7 @@ from pathlib import Path
 from harness._errors import InputError
 from harness._files import read_text
 from harness._plan.plan import CasePlan
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.resolve import kind_of
 from harness._sources.spec import SourceSpec
 

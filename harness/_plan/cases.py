@@ -9,11 +9,11 @@ from typing import Any
 from harness._checks.two_sample import TESTS
 from harness._errors import InputError, unknown
 from harness._literals import literal_or_text, parse_tree
+from harness._parameters import bind
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, default_id, fresh_seed
 from harness._plan.problems import validate
 from harness._plan.schema import Case, Overrides, Sampling, Source
-from harness._plugins.parameters import bind
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.options import SourceOptions
 from harness._sources.resolve import kind_of
 from harness._sources.spec import SourceSpec

@@ -10,7 +10,7 @@ from harness._files import is_file
 from harness._plan.problems import validate
 from harness._plan.schema import Defaults, Include, Sampling, Suite
 from harness._plan.yaml_file import YamlFile
-from harness._plugins.registry import registry
+from harness._registry import registry
 
 MOST_FILES = 100
 

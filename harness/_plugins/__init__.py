@@ -1,1 +1,1 @@
-"""The registry, and what a plugin declares to it."""
+"""What a generator declares, and how it is built from its parameters."""

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 from harness._errors import InputError, brief, unknown
 from harness._literals import Call, parse_literal
+from harness._parameters import Parameter, convert_all, parameters_of
 from harness._plugins.declarations import Engine, Sampler
-from harness._plugins.parameters import Parameter, convert_all, parameters_of
-from harness._plugins.registry import origin_of, registry
+from harness._registry import origin_of, registry
 
 Built = TypeVar("Built", Sampler, Engine)
 

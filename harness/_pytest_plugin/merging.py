@@ -5,12 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from harness._cli.options import split_formats
 from harness._errors import HarnessError, InputError
 from harness._nightly.baseline import Baseline, read_fail_on
-from harness._nightly.session import INTERRUPTED
-from harness._output import prepare, write_all
+from harness._session import INTERRUPTED
 from harness.results import Language, RunResult
+from harness.results._output import prepare, split_formats, write_all
 from harness.results._storage import save
 from harness.results._text import describe_case, printable
 

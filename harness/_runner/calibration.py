@@ -16,7 +16,7 @@ from harness._errors import InputError
 from harness._laws.base import ScalarLaw
 from harness._laws.cells import cell_count, fine_cells
 from harness._laws.parse import law as parse_law
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.base import BLOCK
 from harness._values import Array
 

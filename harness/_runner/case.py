@@ -23,9 +23,10 @@ from harness._runner.conclusion import conclude, stopped_by
 from harness._runner.examination import Examination, planned_draws
 from harness._runner.law_key import law_key
 from harness._runner.pieces import Shares
-from harness._runner.reading import Raised, Reader, blaming_the_generator
+from harness._runner.reading import Reader
 from harness._runner.summaries import summarise_case
 from harness._sources.base import Source, child_seed
+from harness._sources.blame import Raised, blaming_the_generator
 from harness._sources.resolve import open_source
 from harness._sources.spec import SourceSpec
 from harness.results import CaseResult, note

@@ -6,7 +6,7 @@ import textwrap
 from typing import Any
 
 from harness._plan.plan import CasePlan
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.base import Source
 from harness._sources.code.source import CodeSource
 from harness._sources.engines import EngineSource

@@ -6,7 +6,7 @@ from harness._checks.base import CheckEntry, in_report_order
 from harness._fitting import bootstrap
 from harness._laws.base import View
 from harness._plan.plan import CasePlan
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness.results import Note, note
 
 _CDF_ERROR_SDS = 0.01
@@ -24,7 +24,7 @@ def out_of_scope(entry: CheckEntry, view: View, is_ordered: bool, is_fitted: boo
     is_excluded = (
         kind._scope == "views" and view.checks is not None and entry.name not in view.checks
     )
-    if is_excluded or (kind._group == "battery" and view.name is not None):
+    if is_excluded or (kind._needs_plain_values and view.name is not None):
         return note("It does not apply to this kind of law.")
     if kind._subject == "order" and not is_ordered:
         return note("The values come in no order.")
@@ -34,10 +34,9 @@ def out_of_scope(entry: CheckEntry, view: View, is_ordered: bool, is_fitted: boo
 
 
 def too_inexact(entry: CheckEntry, cdf_error: float, n: int) -> Note | None:
-    # KS subtracts the error from its statistic, so it still sees a gross fault.
     if (
         entry.kind._subject == "fit"
-        and entry.name != "ks"
+        and not entry.kind._allows_for_cdf_error
         and cdf_error * min(n, 10**9) ** 0.5 > _CDF_ERROR_SDS
     ):
         return note(

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 
 MOST_UNCUT_BLOCKS = 512
 HEAD_BLOCKS = 64
-_MOST_PIECES = 4096
+_AMPLE_BLOCKS = 256  # beside so many, making fresh accumulators costs little
+_FEWEST_PIECES, _MOST_PIECES = 32, 4096
 
 Span = tuple[int, int]  # the first block of a stage's sample, and the one past the last
 
@@ -35,7 +36,8 @@ class Sample:
     def halves(self, span: Span) -> list[Span]:
         """A piece has none."""
         first, end = span
-        if end - first <= max(HEAD_BLOCKS, self.blocks // _MOST_PIECES):
+        ample = min(_AMPLE_BLOCKS, self.blocks // _FEWEST_PIECES)
+        if end - first <= max(HEAD_BLOCKS, ample, self.blocks // _MOST_PIECES):
             return []
         middle = (first + end) // 2
         return [(first, middle), (middle, end)]

@@ -3,21 +3,17 @@
 import hashlib
 import sys
 import time
-import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 
-from harness._errors import GeneratorError, HarnessError, InputError
+from harness._errors import HarnessError, InputError
 from harness._laws.base import Impossible, Law, as_numbers
 from harness._runner.reference import WORKLOADS
 from harness._sources.base import BLOCK, Source
+from harness._sources.blame import blaming_the_generator
 from harness._values import Array, Floats, Ragged, Values, flatten
-from harness.results import note
 
-_HARNESS = str(Path(__file__).parent.parent)
 # Processor time leaves out what other programs take, but on Windows it ticks too slowly.
 _clock = time.perf_counter_ns if sys.platform == "win32" else time.thread_time_ns
 _FEWEST_ROWS = 16
@@ -25,34 +21,9 @@ _MOST_KEPT = 10**6
 _MOST_TIMINGS = 1000
 _FEWEST_TIMINGS = 7
 _MOST_EXTRA_SECONDS = 0.2
-_BLOCKS_A_REFERENCE = 8
+_FIRST_REFERENCES = 8
+_BLOCKS_A_REFERENCE = 32
 _OPENING = 256  # these values have a digest of their own, which samples of other sizes share
-
-
-class Raised(GeneratorError):
-    """Its argument is a note, which can be translated."""
-
-
-@contextmanager
-def blaming_the_generator() -> Iterator[None]:
-    """Turn whatever the generator's code raises into a GeneratorError that names its line."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except HarnessError:
-        raise
-    except (Exception, SystemExit) as error:
-        raised = f"{type(error).__name__}: {str(error)[:500]}".removesuffix(": ")
-        frames = [
-            frame
-            for frame in traceback.extract_tb(error.__traceback__)
-            if not frame.filename.startswith((_HARNESS, sys.base_prefix, "<"))
-        ]
-        own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
-        if not own:
-            raise Raised(note("it raised {error}", error=raised)) from error
-        place = f"{Path(own[-1].filename).name}:{own[-1].lineno}: {own[-1].line}"
-        raise Raised(note("it raised {error} (at {place})", error=raised, place=place)) from error
 
 
 def _single_numbers(values: Values) -> Array:
@@ -135,7 +106,7 @@ class Reader:
         if len(values) and len(self._ns_per_value) < _MOST_TIMINGS:
             self._ns_per_value.append((_clock() - began) / len(values))
             timed = len(self._ns_per_value)
-            if timed < _BLOCKS_A_REFERENCE or timed % _BLOCKS_A_REFERENCE == 0:
+            if timed <= _FIRST_REFERENCES or timed % _BLOCKS_A_REFERENCE == 0:
                 self._time_the_references()
         return values
 

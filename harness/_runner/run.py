@@ -10,7 +10,7 @@ from typing import Any
 from harness._errors import InputError
 from harness._plan.plan import Plan
 from harness._plan.problems import all_of
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._runner import tasks
 from harness._runner.blank import blank_result
 from harness._runner.budget import Budget

@@ -1,14 +1,16 @@
 """Sending a plan to a worker, with any function or plugin that only this process knows."""
 
 import pickle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from harness._errors import InputError
-from harness._plan.plan import CasePlan
-from harness._plugins.registry import registry
+from harness._registry import registry
+
+if TYPE_CHECKING:
+    from harness._plan.plan import CasePlan
 
 
-def pack(plan: CasePlan) -> bytes:
+def pack(plan: "CasePlan") -> bytes:
     from harness._sources.code.pickling import dumps
 
     try:

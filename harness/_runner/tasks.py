@@ -7,11 +7,14 @@ import subprocess
 import sys
 from contextlib import chdir
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from harness._runner.budget import Allowance
 from harness._runner.pieces import HelpWanted, Sample, Shares, Span
 from harness._runner.shipping import unpack
-from harness.results import CaseResult
+
+if TYPE_CHECKING:
+    from harness.results import CaseResult
 
 _guards: list[subprocess.Popen[bytes]] = []
 
@@ -33,7 +36,7 @@ def warm_up(payload: bytes = b"") -> None:
     gc.disable()  # importing makes no garbage, and looking for it takes a fifth of the time
     try:
         import harness._runner.case  # noqa: F401
-        from harness._plugins.registry import registry
+        from harness._registry import registry
 
         registry.discover()
     finally:
@@ -51,7 +54,7 @@ def _prime_the_heap() -> None:
     touched.clear()
 
 
-def rehearse(payload: bytes) -> CaseResult | None:
+def rehearse(payload: bytes) -> "CaseResult | None":
     from harness._runner import case
 
     with chdir("."):  # a generator may change the folder
@@ -65,7 +68,7 @@ def size_up(payload: bytes, allowance: Allowance) -> int | None:
         return affordable_draws(unpack(payload), allowance)
 
 
-def run_case(payload: bytes, shares: Shares | None = None) -> CaseResult | Sample:
+def run_case(payload: bytes, shares: Shares | None = None) -> "CaseResult | Sample":
     from harness._runner import case
 
     try:

@@ -99,15 +99,17 @@ class LocalWorkers:
         self._slots: list[_Slot] = []
         self._earlier_threads = set(threading.enumerate())
 
+    def start(self, wanted: int) -> None:
+        """Have up to so many start up now, ahead of their tasks."""
+        while len(self._slots) < min(wanted, self.count):
+            self._slots.append(_Slot())
+
     def run(
         self, work: Iterable[Task], until: Callable[[], bool] = lambda: False
     ) -> Iterator[tuple[Task, Any]]:
         waiting = work if isinstance(work, deque) else deque(work)
         while (waiting or any(slot.task for slot in self._slots)) and not until():
-            while len(self._slots) < self.count and len(waiting) > sum(
-                not s.task for s in self._slots
-            ):
-                self._slots.append(_Slot())
+            self.start(len(waiting) + sum(slot.task is not None for slot in self._slots))
             for slot in self._slots:
                 if waiting and slot.future is None:
                     slot.begin(waiting.popleft())

@@ -55,6 +55,7 @@ class Source(ABC):
     resolution = 2.0**-53  # the smallest probability that the underlying uniforms can express
     # The engine in its first state, if the values are its output.
     engine: Engine | None = None
+    is_in_the_battery = False  # whether the battery has read its words
     runs_on: "EngineSource | None" = None  # the engine that was chosen to feed a sampler
 
     def __init__(self) -> None:

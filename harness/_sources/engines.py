@@ -11,7 +11,7 @@ from harness._errors import InputError
 from harness._laws.precision import Precision
 from harness._plugins.declarations import Engine
 from harness._plugins.generators import read_reference
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.base import Source
 from harness._values import Array, Floats
 from harness.results import note

@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
+from harness._parameters import bind
 from harness._plugins.declarations import Engine, Sampler
-from harness._plugins.parameters import bind
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.base import Source, child_seed, entropy_of
 from harness._sources.engines import EngineSource, open_engine
 from harness._sources.samplers import SamplerSource

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 from harness._errors import InputError, unknown
 from harness._files import is_file
 from harness._plugins.declarations import Engine, Sampler
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.spec import SourceSpec
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from harness._checks.outliers import Rarity
 from harness._laws.base import ScalarLaw, View
 from harness._laws.cells import Cells, fine_cells
+from harness._laws.rarity import Rarity
 from harness._steering.masses import admit_each
 from harness._steering.runs import Run
 from harness._steering.steps import Place

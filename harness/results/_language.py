@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harness._errors import InputError
 from harness._files import read_text
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness.results._notes import Note, fill, plain
 from harness.results._numbers import format_value
 

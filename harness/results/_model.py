@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, computed_field
 
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness.results import _text
 from harness.results._notes import Note
 
@@ -215,7 +215,7 @@ class RunResult(_Printable):
 
     def write(self, folder: str | Path, formats: "Sequence[str]" = ("md", "html")) -> list[Path]:
         """Write results.json and the reports into `folder`; return their paths."""
-        from harness._output import write_all
+        from harness.results._output import write_all
 
         return write_all(self, Path(folder), formats)
 

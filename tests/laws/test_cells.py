@@ -6,6 +6,7 @@ from scipy import special, stats
 
 from harness import law
 from harness._laws.cells import cells_at, fine_cells, pool
+from harness._laws.guide_table import GuideTable
 from harness._laws.precision import DOUBLE, SINGLE, Precision
 
 N = 400_000
@@ -134,6 +135,28 @@ def test_the_guide_table_agrees_with_a_binary_search(text):
     near = [cells.edges, *(np.nextafter(cells.edges, end) for end in (-np.inf, np.inf))]
     values = np.resize(np.concatenate([*near, [-1e308, 1e308]]), 30_000)
     assert (cells.locate(values) == np.searchsorted(cells.edges, values)).all()
+
+
+@given(
+    st.lists(
+        st.floats(allow_nan=False, allow_infinity=False), min_size=2, max_size=40, unique=True
+    ),
+    st.lists(st.floats(allow_nan=False), max_size=40),
+)
+def test_the_guide_table_agrees_with_a_binary_search_on_any_edges(edges, others):
+    edges = np.sort(edges)
+    with np.errstate(over="ignore"):
+        near = [np.nextafter(edges, end) for end in (-np.inf, np.inf)]
+    values = np.concatenate([edges, *near, others, edges[1:] / 2 + edges[:-1] / 2])
+    table = GuideTable(edges, np.arange(1, len(edges) + 1) / (len(edges) + 1))
+    assert table.locate(values).tolist() == np.searchsorted(edges, values).tolist()
+
+
+@pytest.mark.parametrize("text", ["poisson(3)", "uniform(scale=2**60)", "norm(scale=2)"])
+def test_whole_numbers_fall_in_the_same_cells_as_floats(text):
+    cells = fine_cells(law(text), 1024)
+    values = np.resize(np.floor(cells.edges)[:, None] + [-1, 0, 1], 30_000)
+    assert (cells.locate(values, are_whole=True) == np.searchsorted(cells.edges, values)).all()
 
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=30), st.floats(0, 2))

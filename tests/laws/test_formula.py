@@ -17,7 +17,7 @@ from harness._counting.watching import watching
 from harness._laws import scalar_math
 from harness._laws.derivative import derivative
 from harness._laws.formula_arrays import values_of
-from harness._plugins.parameters import convert_all, parameters_of
+from harness._parameters import convert_all, parameters_of
 
 SMOOTH = {
     **{

@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 from harness import InputError
 from harness._plan.schema import json_schema
 from harness._plan.suite import plan_suite
-from harness._plugins.registry import registry
+from harness._registry import registry
 
 SUITE = """\
 name: Métodos

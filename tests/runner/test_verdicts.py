@@ -7,7 +7,7 @@ import pytest
 
 from harness import Outcome, Sampler
 from harness._runner.stages import Trial, thresholds
-from helpers import examine
+from helpers import examine, in_class
 
 
 def uniforms(n):
@@ -128,3 +128,11 @@ def test_an_endless_rejection_loop_is_an_error():
 def test_a_small_engine_ruins_a_good_method():
     result = examine("exponential.inversion", engine="lcg(a=13, c=1, m=16)", checks="ks,period")
     assert (result["ks"].verdict, result["period"].period) == ("fail", 16)
+
+
+def test_one_test_is_at_alpha_and_several_share_it():
+    values = np.random.default_rng(0).random(100)
+    assert in_class(values, checks="ks")["ks"].level == 0.05
+    result = in_class(values, checks="ks,chi_square")
+    assert result["ks"].level == 0.025
+    assert any("level 0.025" in note.text and "level, 0.05" in note.text for note in result.notes)

@@ -110,6 +110,31 @@ def test_an_error_comes_from_python_with_its_line(folder):
     assert "math.sqrt(u - 3e-6)" in result.findings[0].text
 
 
+def test_cached_code_is_reused_until_a_helper_changes(folder, monkeypatch):
+    monkeypatch.setenv("RNG_HARNESS_CACHE", str(folder / "cache"))
+
+    def largest_and_entries():
+        with started(folder, "from_a_table", 10**6) as source:
+            source.read(100)
+            assert source.compiled
+            return source.read(100).max(), len(list(folder.glob("cache/**/*.nbc")))
+
+    assert [largest_and_entries(), largest_and_entries()] == [(5, 1), (5, 1)]
+    (folder / "sibling.py").write_text("def doubled(x):\n    return 20 * x\n")
+    assert largest_and_entries() == (41, 2)
+
+
+def test_two_compiled_sources_keep_their_own_streams(folder):
+    with (
+        started(folder, "dice", 10**6) as first,
+        started(folder, "from_a_table", 10**6) as second,
+        started(folder, "dice", 10) as plain,
+    ):
+        for _ in range(3):
+            second.read(100)
+            assert first.read(100) == pytest.approx(plain.read(100), rel=1e-14)
+
+
 def test_what_follows_a_seek_depends_on_the_block_alone(folder):
     with started(folder, "dice", 10) as first, started(folder, "dice", 10) as second:
         first.read(10)

@@ -15,8 +15,8 @@ from sources.code_helpers import notes_of, started, values_of
 
 from harness import InputError
 from harness._errors import GeneratorError
-from harness._plugins.registry import registry
-from harness._runner.reading import blaming_the_generator
+from harness._registry import registry
+from harness._sources.blame import blaming_the_generator
 from harness._sources.code.parsing import Statement
 from harness._sources.code.selection import Selection
 from helpers import examine

@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from data_helpers import read_all, saved, source_of
+from sources.data_helpers import read_all, saved, source_of
 
 from harness import InputError
 from harness._laws.parse import law

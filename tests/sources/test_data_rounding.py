@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from data_helpers import read_all, saved
+from sources.data_helpers import read_all, saved
 
 from harness import InputError
 from harness._laws.precision import DOUBLE, SINGLE

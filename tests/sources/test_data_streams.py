@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 import psutil
 import pytest
-from data_helpers import read_all, source_of
+from sources.data_helpers import read_all, source_of
 
 from harness import InputError
 from harness._laws.parse import law

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from data_helpers import read_all, saved, source_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sources.data_helpers import read_all, saved, source_of
 
 from harness import InputError
 from harness._sources.data import streams

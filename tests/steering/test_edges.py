@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from steering_helpers import steer, words
+from steering.steering_helpers import steer, words
 
 from harness import Sampler
 from harness._steering import isolation

@@ -6,11 +6,11 @@ import random
 import numpy as np
 import pytest
 import scipy
-from steering_helpers import law_of, steer, words
+from steering.steering_helpers import law_of, steer, words
 
 from harness import Cost, NotApplicable, Sampler
 from harness._counting.measure import count
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.base import Draw
 from harness.generators.discrete.alias import alias
 from helpers import examine

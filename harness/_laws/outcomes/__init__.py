@@ -19,7 +19,7 @@ from harness._laws.outcomes.process import PoissonProcess
 from harness._laws.outcomes.subset import Subset
 from harness._laws.outcomes.vector import MOST_COMPONENTS
 from harness._literals import Call
-from harness._plugins.parameters import convert_all, parameters_of
+from harness._parameters import convert_all, parameters_of
 
 _MOST_CHAINED = 12
 _MOST_NORMALS = 200

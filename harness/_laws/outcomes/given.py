@@ -15,7 +15,7 @@ from harness._laws.closed_forms import LEAST_UNIFORM
 from harness._laws.formula import Formula
 from harness._laws.outcomes.vector import Quantile
 from harness._literals import Call
-from harness._plugins.parameters import Parameter, bind, parameters_of
+from harness._parameters import Parameter, bind, parameters_of
 from harness._values import Floats
 
 # The textbook's spellings in scipy's terms; each parameter's formula goes between the braces.

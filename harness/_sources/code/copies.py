@@ -71,6 +71,9 @@ class Copy:
         generators = (*self.seeder.shared(), *self._generators)
         return [seeding.state_of(generator) for generator in generators]
 
+    def holds_only(self, generator: Any) -> bool:
+        return all(item is generator for item in self._generators)
+
     def is_reseeded(self) -> bool:
         """False if the code holds a generator that its author seeded: that is one sequence."""
         return all(map(self.seeder.reseeds, self._generators))

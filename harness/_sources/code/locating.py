@@ -13,7 +13,7 @@ import numpy as np
 
 from harness._errors import InputError, unknown
 from harness._files import is_file
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.code.scripts import Script, Scripts
 from harness._sources.code.workspace import Workspace, discarding_writes, swapped
 from harness._sources.spec import SourceSpec

@@ -21,6 +21,7 @@ HIDDEN_NUMPY: Any = np.random.random.__self__  # type: ignore[attr-defined]
 
 _SEED = random.Random.seed
 _UNCONTROLLED = (os.urandom, random.SystemRandom, uuid.uuid4, secrets.token_bytes, os.getpid)
+_BLOCKS_AHEAD = 16
 _LOADING = 2**31  # apart from the seeds of the blocks
 
 
@@ -79,6 +80,7 @@ class Seeder:
         self._unseeded: set[int] | None = set()  # ids of Random objects, and entropy given to numpy
         self._groups: list[list[Any]] = []
         self._has_compiled_code = False
+        self._states_ahead: dict[int, list[tuple[Any, Any]]] = {}
         self._copies = random.Random(0), np.random.RandomState(0)
 
     def adopt(self, objects: list[Any], seeded_too: bool) -> None:
@@ -122,10 +124,19 @@ class Seeder:
         return self._seeded(child_seed(self._seed, self.block - 1))
 
     def next_block_of_own(self) -> None:
-        """Seed only the adopted generators, just as `next_block` does."""
-        for index, group in enumerate(self._groups, len(self.shared())):
-            for generator in group:
-                _reseed(generator, child_seed(self._seed, self.block, index))
+        """Seed only the adopted `Generator` objects, just as `next_block` does."""
+        if self.block not in self._states_ahead:
+            # One at a time, between blocks that empty the caches, they take thrice as long.
+            self._states_ahead = {
+                block: [
+                    (bits, type(bits)(child_seed(self._seed, block, index)).state)
+                    for index, group in enumerate(self._groups, len(self.shared()))
+                    for bits in (generator.bit_generator for generator in group)
+                ]
+                for block in range(self.block, self.block + _BLOCKS_AHEAD)
+            }
+        for bits, state in self._states_ahead[self.block]:
+            bits.state = state
         self.block += 1
 
     @contextmanager

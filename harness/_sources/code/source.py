@@ -58,6 +58,7 @@ class CodeSource(Source):
         self._is_librarys = libraries.is_librarys(code.call[0])
         owner = getattr(code.call[0], "__self__", None)
         self._is_self_contained = type(owner) is np.random.Generator and is_library_generator(owner)
+        self._is_self_contained &= code.holds_only(owner)
         if self._options.pick is None and self._options.modulus is None:
             self.declared_target = libraries.declared_law(*code.call)
         self.notes += code.notes()

@@ -9,12 +9,12 @@ from typing import Any
 from harness._errors import HarnessError, InputError
 from harness._nightly.baseline import Baseline, read_fail_on
 from harness._nightly.journal import Journal, sole_use_of
-from harness._output import prepare, write_all
 from harness._plan.plan import Plan
 from harness._plan.suite import plan_suite
 from harness._runner.run import Run
 from harness._runner.workers import Executor, LocalWorkers
 from harness.results import CaseResult, RunResult, note
+from harness.results._output import prepare, write_all
 from harness.results._storage import save
 
 INTERRUPTED = "interrupted.json"
@@ -25,6 +25,7 @@ class Settings:
     """How to run a plan. None of it changes a statistic."""
 
     jobs: int | None = None
+    workers: LocalWorkers | None = None  # already started, in place of `jobs`
     out: Path | None = None
     formats: Sequence[str] = ()
     baseline: RunResult | str | Path | None = None
@@ -74,7 +75,7 @@ class Session:
 
     def _connect(self) -> Executor:
         if self._settings.scheduler is None:
-            return LocalWorkers(self._settings.jobs)
+            return self._settings.workers or LocalWorkers(self._settings.jobs)
         from harness._nightly.cluster import ClusterWorkers
 
         return ClusterWorkers(self._settings.scheduler, self._plan.cases)

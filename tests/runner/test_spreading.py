@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import harness
 from harness._checks.base import CheckEntry
 from harness._plan.cases import plan_one
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._runner import pieces
 from harness._runner.pieces import Sample
 from harness._runner.run import Run

@@ -7,7 +7,7 @@ import pytest
 
 from harness import InputError
 from harness._compile.engines import walk_cycle
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.engines import open_engine
 from helpers import examine
 

@@ -6,11 +6,16 @@ from pathlib import Path
 
 from harness._errors import HarnessError, InputError
 from harness._files import write_atomically
-from harness._plugins.registry import FormatEntry, registry
+from harness._registry import FormatEntry, registry
 from harness.results import RunResult
 from harness.results._storage import save
 
 _RESULTS = "results.json"
+
+
+def split_formats(formats: str | None) -> list[str]:
+    names = [name.strip() for name in ("md,html" if formats is None else formats).split(",")]
+    return [name for name in names if name not in ("", "json")]
 
 
 def prepare(folder: Path, formats: Sequence[str]) -> None:

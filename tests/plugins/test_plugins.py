@@ -8,7 +8,7 @@ from annotated_types import Gt
 
 from harness import InputError, Sampler, register_generator
 from harness._plugins.generators import GeneratorEntry
-from harness._plugins.registry import registry
+from harness._registry import registry
 from helpers import cli
 
 

@@ -23,6 +23,7 @@ class _OfWords(Check):
     _scope = "sequence"
     _subject = "order"
     _group = "battery"
+    _needs_plain_values = True
     _probe_name: ClassVar[str]  # module and class, in harness/_battery
 
     def __init__(self, context: Context) -> None:
@@ -179,6 +180,7 @@ class AdjacentSeeds(Check):
 
     _scope = "source"
     _group = "battery"
+    _needs_plain_values = True
 
     def __init__(self, context: Context) -> None:
         from harness._battery.session import uniform_source

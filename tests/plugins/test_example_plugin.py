@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from harness._checks.block import Block
-from harness._plugins.registry import registry
+from harness._registry import registry
 from helpers import cli, context_for
 
-PLUGIN = Path(__file__).parent.parent / "examples" / "plugin"
+PLUGIN = Path(__file__).parents[2] / "examples" / "plugin"
 
 
 def test_the_installed_plugin_is_found_and_runs(tmp_path):

@@ -6,7 +6,7 @@ from harness import Sampler
 from harness._checks.base import Context
 from harness._laws.cells import fine_cells
 from harness._plugins.generators import nested_sampler
-from harness._plugins.registry import registry
+from harness._registry import registry
 from harness._sources.samplers import SamplerSource
 from harness._sources.supply import Supply
 

@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 
+from harness._compile.engines import word_filler
 from harness._compile.fingerprint import fingerprint
 from harness._compile.samplers import compile_draw
 from harness._compile.uniforms import Feed
@@ -36,6 +37,27 @@ def test_the_fingerprint_sees_constants_tables_and_helpers():
     assert len(set(prints)) == 4
     assert fingerprint(scaled(2)) == prints[0]
     assert fingerprint(lambda rng: os.getpid()) is None
+
+
+def test_the_fingerprint_sees_what_a_keyword_binds_to():
+    def calling(helper):
+        return lambda rng: helper(a=rng.random(), b=1)
+
+    assert fingerprint(calling(lambda a, b: a - b)) != fingerprint(calling(lambda b, a: b - a))
+
+
+def test_engines_that_differ_in_a_constant_are_cached_apart(cache):
+    def first_words(increment):
+        def step(state):
+            state[0] += increment
+            return state[0]
+
+        state, out = np.zeros(1, np.uint64), np.empty(2, np.uint64)
+        word_filler(step, state, out)(state, out)
+        return out.tolist()
+
+    assert [first_words(k) for k in (3, 5, 3)] == [[3, 6], [5, 10], [3, 6]]
+    assert len(list(cache.rglob("*.nbc"))) == 2
 
 
 LOAD = """
