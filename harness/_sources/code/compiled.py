@@ -38,6 +38,7 @@ class CompiledCall:
         self._library = CompiledLibrary(names)
         self._blocks: list[tuple[int, int]] = []  # number and size, thinned as they grow
         self._stride = 1
+        self._audited: set[tuple[int, int]] = set()
         self._notable: dict[str, tuple[float, tuple[int, int]]] = {}
         try:
             with warnings.catch_warnings():
@@ -91,9 +92,17 @@ class CompiledCall:
         return bool(np.allclose(fast, slow, 1e-13, 1e-9 * scale, equal_nan=True))
 
     def audit(self) -> bool:
-        """Draw again in Python the blocks with the extreme values, the last, and a spread."""
-        chosen = {*self._blocks, *(block for _, block in self._notable.values())}
-        return all(self.agrees_on(*block) for block in sorted(chosen))
+        """Draw again in Python the blocks with the extreme values, the last, and a spread.
+
+        A worker that helps is audited after each span, and then only new extremes are drawn.
+        """
+        chosen = {block for kind, (_, block) in self._notable.items() if kind != "last"}
+        if not self._audited:
+            chosen |= {*self._blocks, *(block for _, block in self._notable.values())}
+        if not all(self.agrees_on(*block) for block in sorted(chosen - self._audited)):
+            return False
+        self._audited |= chosen
+        return True
 
 
 def compile_call(
