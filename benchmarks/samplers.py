@@ -14,6 +14,11 @@ def exponential():
     return -log(1 - random())
 
 
+def slightly_long_exponential():
+    """Its mean is 0.02% too high, which takes about 1e9 draws to see."""
+    return 1.0002 * exponential()
+
+
 def normal_by_rejection():
     while True:
         y = exponential()

@@ -1,19 +1,23 @@
-"""The harness's speed and memory beside its targets: python benchmarks/speed.py [PART ...]
+"""The harness's speed and memory beside its goals: python benchmarks/speed.py [PART ...]
 
-Every ratio compares two things measured in this one run. All parts take about 20 minutes.
+A shared machine's speed drifts. So the two sides of a ratio take turns, and the figure is the
+median over the rounds, with their range. All parts take about 25 minutes.
 """
 
 import json
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
+from statistics import mean, median
 
 import numpy as np
 import samplers
-from measuring import HARNESS, best_ns, measure
+from measuring import HARNESS, cpu_ns, seconds_of, usage_of
 from scipy import stats
 from tabulate import tabulate
 
+ROUNDS = 3
 DRAWS = 5 * 10**8
 SCRIPT_DRAWS = 10**7  # the script holds its sample, so it cannot take as many
 CLASSICAL = ("--checks", "chi_square,ks,runs")
@@ -24,16 +28,29 @@ LAWS = {
 }
 
 
-def check(source, *words, statuses=(0,)):
-    return measure(*HARNESS, "check", source, "--seed", 1, *words, statuses=statuses)
+def check(source, *words):
+    return (*HARNESS, "check", source, "--seed", 1, *words)
 
 
-def check_numpy(method, arguments, *words):
-    return check(f"numpy:{method}", *(w for a in arguments for w in ("--arg", a)), *words)
+def in_turns(reference, subject, rounds=ROUNDS):
+    """Pairs of their figures. Each of the subject's lies between two of the reference's."""
+    references, subjects = [reference()], []
+    for _ in range(rounds):
+        subjects.append(subject())
+        references.append(reference())
+    return [(mean(references[i : i + 2]), subjects[i]) for i in range(rounds)]
+
+
+def ratio(pairs, unit, inverse=False):
+    """The reference over the subject, or the inverse."""
+    ratios = [b / a if inverse else a / b for a, b in pairs]
+    reference, subject = map(median, zip(*pairs, strict=True))
+    spread = f"{min(ratios):.3g} to {max(ratios):.3g}"
+    return f"{median(ratios):.3g}x ({spread}); {subject:.3g} {unit} against {reference:.3g}"
 
 
 def scipy_script(draw, law):
-    values = draw(SCRIPT_DRAWS)
+    values = draw(size=SCRIPT_DRAWS)
     stats.kstest(values, law.cdf)
     edges = np.unique(law.ppf(np.linspace(0, 1, 101)))
     np.histogram(values, edges)
@@ -41,37 +58,36 @@ def scipy_script(draw, law):
     np.count_nonzero(rising[1:] != rising[:-1])
 
 
+def drawing_ns(draw, blocks=1000):
+    return cpu_ns(lambda: [len(draw(size=2**16)) for _ in range(blocks)], blocks * 2**16)
+
+
+def checking_ns(words):
+    return usage_of(*words, "-n", DRAWS, "--jobs", 1).cpu_seconds / DRAWS * 1e9
+
+
 def throughput(folder):
     for name, (method, arguments, law) in LAWS.items():
-        function = getattr(np.random.default_rng(1), method)
-
-        def draw(size, function=function, arguments=arguments):
-            return function(*arguments, size=size)
-
-        alone = best_ns(lambda draw=draw: [len(draw(2**16)) for _ in range(200)], 200 * 2**16)
-        script = best_ns(lambda draw=draw, law=law: scipy_script(draw, law), SCRIPT_DRAWS, 2)
-        check_numpy(method, arguments, "-n", "1e5")  # fills the cache
-        three, everything = (
-            check_numpy(method, arguments, "-n", DRAWS, "--jobs", 1, *checks).cpu_seconds
-            / DRAWS
-            * 1e9
-            for checks in (CLASSICAL, ())
-        )
-        figure = f"{script / three:.1f}x ({three:.1f} ns against {script:.0f})"
-        yield f"{name}: chi-square, KS and runs, against a scipy script", "12x less CPU", figure
-        figure = f"{everything / alone:.1f}x ({everything:.1f} ns against {alone:.1f})"
-        yield f"{name}: all default checks, against drawing alone", "within 3x", figure
+        draw = partial(getattr(np.random.default_rng(1), method), *arguments)
+        words = check(f"numpy:{method}", *(w for a in arguments for w in ("--arg", a)))
+        seconds_of(*words, "-n", "1e5")  # fills the caches
+        script = partial(cpu_ns, partial(scipy_script, draw, law), SCRIPT_DRAWS)
+        script()  # its first run also pays for fresh memory
+        pairs = in_turns(script, partial(checking_ns, (*words, *CLASSICAL)))
+        yield f"{name}: chi-square, KS and runs, against a script", "12x less", ratio(pairs, "ns")
+        pairs = in_turns(partial(drawing_ns, draw), partial(checking_ns, words))
+        yield f"{name}: all checks, against drawing alone", "within 3x", ratio(pairs, "ns", True)
 
 
 def memory(folder):
     for draws in ("1e7", "1e8", "1e9"):
-        usage = check("numpy:standard_normal", "-n", draws)
+        usage = usage_of(*check("numpy:standard_normal", "-n", draws))
         yield f"peak memory at {draws} draws", "under 500 MB", f"{usage.peak_megabytes:.0f} MB"
     rng, path = np.random.default_rng(1), folder / "normal.f64"
     with path.open("wb") as file:
         for _ in range(250):
             rng.standard_normal(10**6).tofile(file)
-    usage = check(path, "--raw", "f64", "--target", "norm()")
+    usage = usage_of(*check(path, "--raw", "f64", "--target", "norm()"))
     path.unlink()
     yield "peak memory on a 2 GB file", "under 500 MB", f"{usage.peak_megabytes:.0f} MB"
 
@@ -85,59 +101,62 @@ def suite_of(folder, cases, draws):
 
 
 def workers(folder):
-    large = (*HARNESS, "check", "numpy:standard_normal", "-n", "2e9", "--seed", 1)
     for name, words in (
-        ("a suite of 100 cases", suite_of(folder, 100, "2e7")),
-        ("one case of 2e9 draws", large),
+        ("a suite of 100 cases", suite_of(folder, 100, "1e7")),
+        ("one case of 2e9 draws", check("numpy:standard_normal", "-n", "2e9")),
     ):
-        one, two = (measure(*words, "--jobs", jobs).seconds for jobs in (1, 2))
-        yield (
-            f"2 workers against 1, on {name}",
-            "1.8x",
-            f"{one / two:.2f}x ({two:.0f} s against {one:.0f})",
-        )
+        pairs = in_turns(*(partial(seconds_of, *words, "--jobs", jobs) for jobs in (1, 2)))
+        yield f"2 workers against 1, on {name}", "1.8x", ratio(pairs, "s")
+
+
+def bare_ns(function, calls=10**6):
+    return cpu_ns(lambda: [function() for _ in range(calls)], calls)
+
+
+def reported_ns(folder, name, draws):
+    """The time that the harness takes to draw a value, as its results give it."""
+    words = check(f"{samplers.__file__}:{name}", "--target", samplers.TARGETS[name], *CLASSICAL)
+    seconds_of(*words, "-n", draws, "--out", folder, "--format", "")
+    case = json.loads((folder / "results.json").read_text())["cases"][0]
+    return case["efficiency"]["ns_per_value"]
 
 
 def users_code(folder):
-    for name, target in samplers.TARGETS.items():
-        function = getattr(samplers, name)
-        bare = best_ns(lambda function=function: [function() for _ in range(10**5)], 10**5)
-        times = []
-        for draws in ("1e6", "1e7"):
-            source = f"{samplers.__file__}:{name}"
-            check(
-                source, "--target", target, "-n", draws, *CLASSICAL, "--out", folder, "--format", ""
-            )
-            case = json.loads((folder / "results.json").read_text())["cases"][0]
-            times.append(case["efficiency"]["ns_per_value"])
-        what = name.replace("_", " ")
-        yield (
-            f"{what}, interpreted, against a bare loop",
-            "within 1.5x",
-            f"{times[0] / bare:.2f}x ({bare:.0f} ns bare)",
-        )
-        yield f"{what}, compiled", "15x faster", f"{bare / times[1]:.1f}x ({times[1]:.1f} ns)"
+    for name in samplers.TARGETS:
+        bare, what = partial(bare_ns, getattr(samplers, name)), name.replace("_", " ")
+        pairs = in_turns(bare, partial(reported_ns, folder, name, "2e6"))
+        yield f"{what}, interpreted, against a bare loop", "within 1.5x", ratio(pairs, "ns", True)
+        pairs = in_turns(bare, partial(reported_ns, folder, name, "2e7"))
+        yield f"{what}, compiled", "15x faster", ratio(pairs, "ns")
+
+
+def subtle_fault(folder):
+    for name, status in (("slightly_long_exponential", 1), ("exponential", 0)):
+        words = check(f"{samplers.__file__}:{name}", "--target", "expon()", "-n", "2e9")
+        what = f"{name.replace('_', ' ')}: 2e9 draws, until it {'fails' if status else 'passes'}"
+        yield what, "a few minutes", f"{seconds_of(*words, status=status):.0f} s"
 
 
 def start_up(folder):
-    small = (*HARNESS, "check", "poisson.inversion", "--arg", 10, "-n", "1e5", "--out", folder)
-    for what, target, words in (
+    small = check("poisson.inversion", "--arg", 10, "-n", "1e5", "--out", folder)
+    for what, goal, words in (
         ("--help", "0.3 s", (*HARNESS, "--help")),
         ("a warm check of 1e5 draws, with reports", "3 s", small),
     ):
-        yield what, target, f"{min(measure(*words).seconds for _ in range(4)):.2f} s"
+        times = [seconds_of(*words) for _ in range(8)][1:]
+        yield what, goal, f"{median(times):.2f} s ({min(times):.2f} to {max(times):.2f})"
 
 
 def many_cases(folder):
-    few, many = (measure(*suite_of(folder, cases, "1e4")).seconds for cases in (100, 1000))
-    yield (
-        "1,000 cases against 100",
-        "at most 10x",
-        f"{many / few:.1f}x ({many:.0f} s against {few:.0f})",
-    )
+    few, many = (partial(seconds_of, *suite_of(folder, cases, "1e4")) for cases in (100, 1000))
+    pairs = in_turns(few, many, rounds=1)
+    yield "1,000 cases against 100", "at most 10x", ratio(pairs, "s", True)
 
 
-PARTS = {f.__name__: f for f in (throughput, memory, workers, users_code, start_up, many_cases)}
+PARTS = {
+    part.__name__: part
+    for part in (throughput, memory, workers, users_code, subtle_fault, start_up, many_cases)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - PARTS.keys():
@@ -148,4 +167,4 @@ if __name__ == "__main__":
             for row in PARTS[part](Path(scratch)):
                 print(*row, sep=" | ", file=sys.stderr)
                 rows.append(row)
-    print(tabulate(rows, ["what", "target", "measured"], "github"))
+    print(tabulate(rows, ["what", "goal", "measured"], "github"))

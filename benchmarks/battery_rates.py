@@ -1,0 +1,69 @@
+"""How often the battery's tests are suspect on sound words: python benchmarks/battery_rates.py
+
+Each runs in one stage, at the standard effort, on Philox words of 8, 24, 32 and 64 bits in turn.
+"""
+
+import numpy as np
+import scipy
+from tabulate import tabulate
+
+from harness._battery import counts, lagged, linear, seeds, sparse, walks
+from harness._battery.words import Words
+from harness._checks.combining import worst_of
+from harness.results import note
+
+LEVELS = (0.05, 0.01, 0.001)
+SAMPLES = {2**14: 1000, 2**21: 100}  # by the words in each
+WIDTHS = (8, 24, 32, 64)
+PROBES = {
+    "linear_complexity": linear.LinearComplexity,
+    "birthday_spacings": sparse.BirthdaySpacings,
+    "lagged_sums": lagged.LaggedSums,
+    "serial_tuples": counts.SerialTuples,
+    "collisions": sparse.Collisions,
+    "binary_rank": linear.BinaryRank,
+    "rare_gaps": counts.RareGaps,
+    "hamming_weights": counts.HammingWeights,
+    "maximum_of_t": counts.MaximumOfT,
+    "random_walk": walks.RandomWalk,
+}
+
+
+def p_value(findings):
+    return worst_of(findings, note("There are no values.")).p_value
+
+
+def of_words(kind, size, seed):
+    bits, probe = WIDTHS[seed % len(WIDTHS)], kind("standard")
+    probe.take(Words(np.random.Philox([size, seed]).random_raw(size) >> np.uint64(64 - bits), bits))
+    return p_value(probe.findings())
+
+
+def alarms(p_values):
+    return ", ".join(str(sum(p <= level for p in p_values)) for level in LEVELS)
+
+
+def birthday_tail(rng, day_bits=24, samples=400_000, least=(12, 14, 16)):
+    """At the smallest size, where the Poisson law is furthest from the truth."""
+    people = int(2 ** ((day_bits + 4) / 3))
+    repeats = np.array(
+        [sparse.repeated_spacings(rng.integers(2**day_bits, size=people)) for _ in range(samples)]
+    )
+    law = scipy.stats.poisson(people**3 / 4 / 2**day_bits)
+    rows = [(k, int((repeats >= k).sum()), f"{samples * law.sf(k - 1):.1f}") for k in least]
+    headers = [f"repeats among {people} points, at least", f"in {samples:,} samples", "Poisson"]
+    return tabulate(rows, headers, "github")
+
+
+if __name__ == "__main__":
+    rng = np.random.default_rng(0)
+    rows = [
+        [f"`{name}`"]
+        + [alarms([of_words(kind, size, seed) for seed in range(n)]) for size, n in SAMPLES.items()]
+        for name, kind in PROBES.items()
+    ]
+    tables = (rng.integers(0, 256, (seeds.STREAMS, seeds.LENGTH)) for _ in range(1000))
+    rows.append(["`adjacent_seeds`", alarms([p_value(seeds.compare_streams(t)) for t in tables])])
+    headers = [f"of {n:,} samples of {size:,} words" for size, n in SAMPLES.items()]
+    print(tabulate(rows, [f"p at most {LEVELS}", *headers], "github"), end="\n\n")
+    print(birthday_tail(rng))
