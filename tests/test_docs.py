@@ -10,10 +10,11 @@ from pathlib import Path
 
 import pytest
 
+from harness._plan.suite import plan_suite
 from helpers import cli
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/*.md")])]
 # Each guide, and the folder in which its commands run.
 GUIDES = {
     "README.md": ".",
@@ -46,11 +47,23 @@ def test_the_suite_of_make_run_passes(tmp_path):
     assert str(tmp_path / "rng-results" / "report.html") in done.stdout
 
 
+@pytest.mark.parametrize("page", ["combinators", "data", "outcomes", "reports", "suites"])
+def test_the_suites_shown_are_valid(page, tmp_path):
+    shutil.copy(ROOT / "examples" / "first" / "my_poisson.py", tmp_path)
+    (tmp_path / "plantillas").mkdir()
+    suites = [text for text in blocks(f"docs/{page}.md", "yaml") if "cases:" in text]
+    assert suites
+    for text in suites:
+        (tmp_path / "shown.yaml").write_text(text, "utf-8")
+        assert plan_suite(tmp_path / "shown.yaml", {}).cases
+
+
 def test_the_python_examples_run(tmp_path):
-    code = blocks("docs/plugins.md", "python") + blocks("docs/suites.md", "python")[-1:]
-    code.append(
-        "assert harness.check('ramp.inversion', checks='sign(at=0.5)', draws=99, seed=1).ok"
-    )
+    pages = ("plugins", "suites", "laws", "outcomes", "combinators", "reports")
+    code = [block for page in pages for block in blocks(f"docs/{page}.md", "python")]
+    case = "'ramp.inversion', engine='lehmer', checks='sign(at=0.5)', draws=99, seed=1, id='mine'"
+    code.append(f"assert (mine := harness.check({case})).ok")
+    code.append("mine.write('rng-results', ['findings'])")
     done = subprocess.run(
         [sys.executable, "-c", "\n".join(code)],
         cwd=tmp_path,
@@ -61,7 +74,7 @@ def test_the_python_examples_run(tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
     for link in re.findall(r"\]\((?!http)([^)\s]+)\)", text):

@@ -8,7 +8,7 @@ description: >-
 lang: es
 templates: plantillas
 seed: 2026
-alpha: 0.05
+alpha: 0.05  # para toda la práctica: se reparte entre los casos y sus pruebas
 defaults:
   draws: 10000
   checks: [chi_square, ks, runs]
