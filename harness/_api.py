@@ -1,13 +1,14 @@
 """The Python API. Each function builds a plan and runs it as the command line does."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from harness._plan.cases import plan_one
 from harness._session import Session, Settings
 from harness.results import CaseResult, RunResult
+from harness.results._output import split_formats
 
 
 def check(
@@ -24,6 +25,7 @@ def check(
     alpha: float | None = None,
     timeout: float | None = None,
     strict: bool = False,
+    lang: str | None = None,
     jobs: int | None = None,
     **options: Any,
 ) -> CaseResult:
@@ -31,7 +33,8 @@ def check(
 
     `sampler` is a SOURCE as on the command line, a function, a `Sampler`, an `Engine`, or a
     sequence of values. `target` is anything that `harness.law` reads. `options` are the other
-    keys of a suite's case, such as `id`, `pick` or `column`. Unusable input raises `InputError`.
+    keys of a suite's case, such as `id`, `pick` or `column`, but not `matrix`. `lang` is the
+    language in which the result prints itself. Unusable input raises `InputError`.
     """
     name = getattr(sampler, "registered_name", None)
     if isinstance(sampler, str | os.PathLike):
@@ -40,16 +43,26 @@ def check(
     case = {
         "generator": name or getattr(sampler, "__name__", type(sampler).__name__),
         "target": target,
-        "args": list(args),
-        "params": dict(params or {}),
+        "args": list(args) if isinstance(args, Iterable) else args,
+        "params": _as_dict(params or {}),
         "engine": engine,
         **options,
     }
     settings = {"checks": checks, "draws": draws, "effort": effort, "timeout": timeout}
-    plan = plan_one(case, settings | {"seed": seed, "alpha": alpha, "strict": strict}, instance)
+    settings |= {"seed": seed, "alpha": alpha, "strict": strict, "lang": lang}
+    plan = plan_one(case, settings, instance)
     session = Session(plan, Settings(jobs=jobs))
     with session.opened():
-        return session.execute().cases[0]
+        run = session.execute()
+    run.cases[0]._lang = run.lang
+    return run.cases[0]
+
+
+def _as_dict(params: Any) -> Any:
+    try:
+        return dict(params)
+    except (TypeError, ValueError):  # the schema words it
+        return params
 
 
 def assert_distribution(sampler: Any, target: Any = None, **settings: Any) -> CaseResult:
@@ -67,7 +80,7 @@ def run(
     jobs: int | None = None,
     only: str | Sequence[str] = (),
     out: str | Path | None = None,
-    formats: Sequence[str] = ("md", "html"),
+    formats: str | Sequence[str] = ("md", "html"),
     baseline: RunResult | str | Path | None = None,
     fail_on: str | Sequence[str] = (),
     resume: bool = False,
@@ -76,13 +89,14 @@ def run(
 ) -> RunResult:
     """Run a suite file or a built-in suite, and write its reports if `out` is given.
 
-    The keywords are the options of `rng-harness run`. `overrides` are `seed`, `alpha`, `strict`,
-    `draws`, `effort`, `checks`, `timeout`, `budget`, `sizes` and `lang`.
+    The keywords are the options of `rng-harness run`, with `formats` for `--format`.
+    `overrides` are `seed`, `alpha`, `strict`, `draws`, `effort`, `checks`, `timeout`, `budget`,
+    `sizes` and `lang`.
     """
     settings = Settings(
         jobs=jobs,
         out=None if out is None else Path(out),
-        formats=formats,
+        formats=split_formats(formats),
         baseline=baseline,
         fail_on=fail_on,
         resume=resume,

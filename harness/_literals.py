@@ -80,6 +80,11 @@ def literal_or_text(text: str) -> Any:
     return text if _holds_call(value) else value
 
 
+def number_as_text(value: Any) -> Any:
+    """For a field of text, which may be given as a number."""
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
 def _holds_call(value: Any) -> bool:
     if isinstance(value, dict):
         return any(map(_holds_call, value.values()))

@@ -53,9 +53,8 @@ class Session:
         self._plan, self._settings = plan, settings
         fail_on = read_fail_on(settings.fail_on)
         self._baseline = None if settings.baseline is None else Baseline(settings.baseline, fail_on)
-        # A single `check` has no command of its own, and nothing to resume.
-        is_suite = "command" in plan.presentation
-        self.journal = Journal(settings.out) if is_suite and settings.out is not None else None
+        # A single `check` has nothing to resume.
+        self.journal = Journal(settings.out) if plan.is_suite and settings.out is not None else None
         self.resumed: list[CaseResult] = []
         self.run = Run(plan)
 
@@ -93,7 +92,7 @@ class Session:
                 note("Cases taken from the run that was cut short: {n}.", n=len(self.resumed))
             )
         if self._baseline is not None:
-            self._baseline.annotate(result, self._plan.is_whole_suite, self._plan.cases[0].strict)
+            self._baseline.annotate(result, self._plan.is_whole_suite, self._plan.strict)
         return result
 
     def write(self, result: RunResult) -> list[Path]:

@@ -1,9 +1,11 @@
 """The `list` command."""
 
+import inspect
 from collections.abc import Mapping
 from typing import Any
 
 from harness._checks.base import in_report_order
+from harness._checks.two_sample import TESTS
 from harness._errors import InputError, unknown
 from harness._registry import registry
 from harness.results._text import printable
@@ -13,18 +15,20 @@ def print_listing(name: str | None) -> None:
     from harness._cli.running import say, warn_of_broken_plugins
 
     warn_of_broken_plugins()
-    documented: dict[str, Any] = {**registry.checks.all(), **registry.generators.all()}
-    if name in documented:
-        say(_describe(documented[name]))
-        return
     sections = {
         "generators": {n: _summary(e) for n, e in sorted(registry.generators.all().items())},
-        "checks": {entry.name: _summary(entry) for entry in in_report_order()},
+        "checks": {entry.name: _summary(entry) for entry in in_report_order()}
+        | {n: _two_sample_summary(n) for n in TESTS if n not in registry.checks.all()},
         "suites": {n: _suite_summary(path) for n, path in registry.suites.all().items()},
         "formats": {n: entry.filename for n, entry in registry.formats.all().items()},
     }
     if name is not None and name not in sections:
-        raise InputError(unknown("name", name, [*sections, *documented]))
+        found = [_describe(title, name) for title, rows in sections.items() if name in rows]
+        if not found:
+            names = [*sections, *(item for rows in sections.values() for item in rows)]
+            raise InputError(unknown("name", name, names))
+        say("\n\n".join(found))
+        return
     for title in [name] if name else sections:
         say(f"{title.capitalize()}\n{_columns(sections[title])}\n")
     say("For parameters and details: rng-harness list NAME")
@@ -50,6 +54,41 @@ def _columns(rows: Mapping[str, str]) -> str:
     )
 
 
-def _describe(entry: Any) -> str:
+def _two_sample_summary(name: str) -> str:
+    return "With --versus. " + (inspect.getdoc(TESTS[name]) or "").partition("\n")[0]
+
+
+def _describe(section: str, name: str) -> str:
+    if section == "generators":
+        return _describe_entry(registry.generators.get(name))
+    if section == "suites":
+        return _describe_suite(name)
+    if section == "formats":
+        report = registry.formats.get(name)
+        writes = f"A report format: --format {name} writes {report.filename}."
+        return "\n\n".join(filter(None, [name, writes, inspect.getdoc(report.render)]))
+    alone = _describe_entry(registry.checks.get(name)) if name in registry.checks.all() else name
+    if name not in TESTS:
+        return alone
+    return (
+        f"{alone}\n\nWith --versus it takes no options, and tests whether two samples come from "
+        f"one law.\n{inspect.getdoc(TESTS[name])}"
+    )
+
+
+def _describe_suite(name: str) -> str:
+    from harness._plan.suite import plan_suite
+
+    path = registry.suites.get(name)
+    plan = plan_suite(path, {})
+    cases = {
+        case.id: case.source.describe() + f"  (expect: {case.expect})" * (case.expect != "pass")
+        for case in plan.cases
+    }
+    about = filter(None, [name, plan.presentation["description"], f"A suite, in {path}"])
+    return "\n\n".join([*map(printable, map(str.strip, about)), f"Cases\n{_columns(cases)}"])
+
+
+def _describe_entry(entry: Any) -> str:
     parameters = [f"  {parameter.describe()}" for parameter in entry.parameters.values()]
     return "\n".join([entry.name, "", entry.doc, "", "Parameters", *(parameters or ["  none"])])

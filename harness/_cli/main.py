@@ -80,13 +80,15 @@ def period(
     census: Annotated[
         bool, Option("--census", help="Follow every seed of a small state space.")
     ] = False,
+    lang: options.Lang = None,
 ) -> None:
     """Print the tail and the period, and how they are known."""
     from harness._cli.period import print_period
     from harness._plan.cases import plan_one
 
     folder = case.pop("folder")
-    print_period(plan_one(case, {"draws": draws, "seed": seed}, folder=folder).cases[0], census)
+    plan = plan_one(case, {"draws": draws, "seed": seed, "lang": lang}, folder=folder)
+    print_period(plan.cases[0], census, plan.presentation["lang"])
 
 
 @app.command()
@@ -117,7 +119,7 @@ def report(
     result.templates = str(templates) if templates else result.templates
     folder = out or (results if results.is_dir() else results.parent)
     prepare(folder, formats)
-    announce(write_reports(result, folder, formats))
+    announce(write_reports(result, folder, formats), result.lang)
 
 
 @app.command("list")

@@ -18,7 +18,10 @@ def _text(flag: str, metavar: str, help: str, *aliases: str) -> Any:
 
 
 Draws = Annotated[str | None, _text("--draws", "N", "Size of the first sample: 1e6, 1_000.", "-n")]
-Checks = Annotated[str | None, _text("--checks", "A,B", "Checks to run. Default: all that apply.")]
+Checks = Annotated[
+    str | None,
+    _text("--checks", "A,B", "Such as 'ks,chi_square(cells=10)'. Default: all that apply."),
+]
 Effort = Annotated[str | None, _text("--effort", "LEVEL", "quick, standard (default) or thorough.")]
 Seed = Annotated[str | None, _text("--seed", "N", "Default: a fresh one, printed and recorded.")]
 Alpha = Annotated[
@@ -28,7 +31,14 @@ Timeout = Annotated[str | None, _text("--timeout", "SECONDS", "Time allowed for 
 Strict = Annotated[bool, Option("--strict", help="A warning fails.")]
 Jobs = Annotated[int | None, _text("--jobs", "N", "Worker processes. Default: one a core.", "-j")]
 Out = Annotated[Path | None, _text("--out", "DIR", "Folder for results.json and the reports.")]
-Formats = Annotated[str | None, _text("--format", "A,B", "Reports to write. Default: md,html.")]
+Formats = Annotated[
+    str | None,
+    _text(
+        "--format",
+        "A,B",
+        "Reports to write: md, html, csv, latex, junit, summary. Default: md,html.",
+    ),
+]
 Lang = Annotated[str | None, _text("--lang", "en|es", "The language of verdicts and reports.")]
 Budget = Annotated[
     str | None, _text("--budget", "SECONDS", "Time for the whole run; cases draw fewer to fit.")
@@ -81,17 +91,18 @@ def _source_parameters(
 ) -> dict[str, Any]:
     """The keys of a case, from the command line."""
     from harness._literals import literal_or_text
+    from harness._plan.arguments import typed_argument
 
     if (source is None) == (command is None):
         raise InputError("give a SOURCE or a --command, and only one of them")
-    params = {}
+    params, folder = {}, folder or Path()
     for item in param or ():
         name, equals, value = item.partition("=")
         if not equals or not name.strip():
             raise InputError(f"--param takes NAME=VALUE, got {item!r}")
         if name.strip() in params:
             raise InputError(f"--param {name.strip()} is given twice")
-        params[name.strip()] = literal_or_text(value)
+        params[name.strip()] = typed_argument(value, source, folder)
     try:
         words = None if command is None else shlex.split(command)
     except ValueError as error:
@@ -101,9 +112,9 @@ def _source_parameters(
         "generator": source,
         "command": words,
         "params": params,
-        "args": [literal_or_text(value) for value in arg or ()],
+        "args": [typed_argument(value, source, folder) for value in arg or ()],
         "engine": engine and literal_or_text(engine),
-        "folder": folder or Path(),
+        "folder": folder,
         **{name: value for name, value in options.items() if value is not None},
     }
 

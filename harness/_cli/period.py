@@ -24,7 +24,7 @@ from harness._theory.numbers import TooHard
 from harness._theory.periods import state_period
 from harness._theory.spectral import spectral_test
 from harness._values import Floats, flatten
-from harness.results._numbers import format_value
+from harness.results import Language
 from harness.results._text import printable
 
 _COMPILED_WORDS_WALKED = 2**27  # steps times words of state
@@ -33,71 +33,79 @@ _SMALL_STATE_SPACE = 10**5
 _POOR_MERIT = 0.1
 
 
-def print_period(plan: CasePlan, census: bool) -> None:
+def print_period(plan: CasePlan, census: bool, lang: str = "en") -> None:
     try:
-        for paragraph in _paragraphs(plan, census):
+        for paragraph in _paragraphs(plan, census, Language(lang)):
             print("\n".join(map(printable, paragraph.split("\n"))), flush=True)
     except GeneratorError as error:
         raise GeneratorError(f"{plan.source.name} stopped: {error}") from None
 
 
-def _paragraphs(plan: CasePlan, census: bool) -> Iterator[str]:
+def _paragraphs(plan: CasePlan, census: bool, say: Language) -> Iterator[str]:
     with opened(plan) as case, blaming_the_generator():
         source = case.source
         source.start(None if source.declared_target is None else case.law)
         if isinstance(source, EngineSource) and source.engine.state is not None:
-            counted = _census(source, census)
-            lines = [*_of_state(source, plan.draws), *counted]
+            counted = _census(source, census, say)
+            lines = [*_of_state(source, plan.draws, say), *counted]
         elif census:
             raise InputError("a census needs an engine whose state is one number, in the open")
         else:
-            lines = list(_of_output(case, plan))
-        remarks = [str(item) for item in source.notes]
+            lines = list(_of_output(case, plan, say))
+        remarks = [say(item) for item in source.notes]
     yield from (printable(plan.source.describe()), *remarks, *lines)
 
 
-def _of_state(source: EngineSource, draws: int | None) -> Iterator[str]:
+def _of_state(source: EngineSource, draws: int | None, say: Language) -> Iterator[str]:
     assert source.engine.state is not None
     compiled_steps = _COMPILED_WORDS_WALKED // len(source.engine.state)
     found = state_period(source, draws or (compiled_steps if source.compiled else _DRAWS))
     if found.period is None:
-        yield str(describe_bound(found.lower_bound))
-        yield "It is only bounded: no theory fits the engine's steps. Raise -n to walk further."
+        yield say(describe_bound(found.lower_bound))
+        yield say(
+            "It is only bounded: no theory fits the engine's steps. Raise -n to walk further."
+        )
         return
-    yield str(describe_cycle(Cycle(found.period, found.tail), "state"))
+    yield say(describe_cycle(Cycle(found.period, found.tail), "state"))
     if found.proof is None:
-        yield "It is measured, by walking the states until one came again."
+        yield say("It is measured, by walking the states until one came again.")
         return
-    yield str(found.proof.reason)
+    yield say(found.proof.reason)
     if len(found.proof.congruences) == 1:
         congruence, seed = found.proof.congruences[0]
         with suppress(TooHard):
-            yield "\n".join(_conditions(congruence))
+            yield "\n".join(_conditions(congruence, say))
         if shows_its_lattice(source, found.proof, source.read(32)):
-            yield "\n".join(_spectral(congruence, seed))
+            yield "\n".join(_spectral(congruence, seed, say))
 
 
-def _conditions(congruence: Congruence) -> Iterator[str]:
-    yield "\nHull-Dobell conditions for the full period m:"
+def _conditions(congruence: Congruence, say: Language) -> Iterator[str]:
+    yield "\n" + say("Hull-Dobell conditions for the full period m:")
+    states = {True: say("holds"), False: say("FAILS")}
+    width = max(map(len, states.values()))
     for condition in congruence.conditions():
-        yield f"  {'holds' if condition.holds else 'FAILS'}  {condition.words}"
+        yield f"  {states[condition.holds]:<{width}}  {say(condition.words)}"
     if congruence.has_full_period():
-        yield "All three hold, so every seed has the period m."
+        yield say("All three hold, so every seed has the period m.")
     elif congruence.c == 0:
-        yield (
+        yield say(
             "With c = 0 the period is the multiplicative order of a modulo m / gcd(m, x), for an "
-            "x on the cycle.\nThe longest that any a gives with this m is "
-            f"{congruence.longest_without_increment()}."
+            "x on the cycle."
         )
+        longest = congruence.longest_without_increment()
+        yield say("The longest that any a gives with this m is {period}.", period=longest)
     else:
-        yield "So no seed has the period m."
+        yield say("So no seed has the period m.")
 
 
-def _spectral(congruence: Congruence, seed: int) -> Iterator[str]:
+def _spectral(congruence: Congruence, seed: int, say: Language) -> Iterator[str]:
     m, modulus = congruence.m, congruence.lattice_modulus(seed)
     families = spectral_test(congruence.a, modulus)
     on_cycle = [congruence.jump(seed, m.bit_length() + i) for i in range(families[-1].dimension)]
-    yield f"\nSpectral test, modulo {modulus}: consecutive values lie on planes 1/nu apart."
+    yield "\n" + say(
+        "Spectral test, modulo {modulus}: consecutive values lie on planes 1/nu apart.",
+        modulus=modulus,
+    )
     rows = [
         [
             str(planes.dimension),
@@ -108,41 +116,53 @@ def _spectral(congruence: Congruence, seed: int) -> Iterator[str]:
         ]
         for planes in families
     ]
-    yield _table(rows, ["dimension", "nu^2", "spacing", "planes, at most", "merit"])
-    yield "A merit of 1 is the best that any lattice can do."
+    yield _table(
+        rows, [say("dimension"), "nu^2", say("spacing"), say("planes, at most"), say("merit")]
+    )
+    yield say("A merit of 1 is the best that any lattice can do.")
     if poor := [planes.dimension for planes in families if planes.merit < _POOR_MERIT]:
-        yield f"It is below {_POOR_MERIT}, which is poor, in dimension {format_value(poor)}."
+        yield say(
+            "It is below {merit}, which is poor, in dimension {poor}.", merit=_POOR_MERIT, poor=poor
+        )
 
 
-def _census(source: EngineSource, is_asked: bool) -> list[str]:
+def _census(source: EngineSource, is_asked: bool, say: Language) -> list[str]:
     if is_asked:
-        return list(_describe_census(take_census(source.engine)))
+        return list(_describe_census(take_census(source.engine), say))
     if source.engine.modulus <= _SMALL_STATE_SPACE:
         with suppress(Exception):  # unasked, so a step that refuses some seed is no error
-            return list(_describe_census(take_census(source.engine)))
+            return list(_describe_census(take_census(source.engine), say))
     return []
 
 
-def _describe_census(census: Census) -> Iterator[str]:
+def _describe_census(census: Census, say: Language) -> Iterator[str]:
     def share(seeds: int) -> str:
-        return format_value(seeds / census.seeds, "percent")
+        return say.number(seeds / census.seeds, "percent")
 
-    cycles = "1 cycle" if census.cycles == 1 else f"{census.cycles:,} cycles"
-    yield f"\nCensus of all {census.seeds:,} seeds: {cycles}, at most {census.longest_period} long."
+    cycles = say("1 cycle") if census.cycles == 1 else say("{n:count} cycles", n=census.cycles)
+    yield "\n" + say(
+        "Census of all {seeds:count} seeds: {cycles}, at most {period} long.",
+        seeds=census.seeds,
+        cycles=cycles,
+        period=census.longest_period,
+    )
     rows = [
         [str(b.least_state), str(b.period), str(b.seeds), share(b.seeds)] for b in census.basins
     ]
-    yield _table(rows, ["least state", "period", "seeds", "share"])
+    yield _table(rows, [say("least state"), say("period"), say("seeds"), say("share")])
     if census.cycles > len(rows):
-        yield f"These are the {len(rows)} that most seeds reach."
+        yield say("These are the {n} that most seeds reach.", n=len(rows))
     if census.longest_tail:
-        yield (
-            f"The mean tail is {census.mean_tail:.1f}, and the longest is {census.longest_tail}, "
-            f"from the seed {census.seed_of_longest_tail}."
+        yield say(
+            "The mean tail is {mean}, and the longest is {longest}, from the seed {seed}.",
+            mean=f"{census.mean_tail:.1f}",
+            longest=census.longest_tail,
+            seed=census.seed_of_longest_tail,
         )
-    yield (
-        f"{share(census.collapsing)} of the seeds collapse to one fixed value, and "
-        f"{share(census.collapsing_to_zero)} to zero."
+    yield say(
+        "{fixed} of the seeds collapse to one fixed value, and {zero} to zero.",
+        fixed=share(census.collapsing),
+        zero=share(census.collapsing_to_zero),
     )
 
 
@@ -150,19 +170,22 @@ def _table(rows: list[list[str]], headers: list[str]) -> str:
     return tabulate(rows, headers, disable_numparse=True, stralign="right")
 
 
-def _of_output(case: Opened, plan: CasePlan) -> Iterator[str]:
+def _of_output(case: Opened, plan: CasePlan, say: Language) -> Iterator[str]:
     finder = None
     for values in _blocks(case, plan.draws or (MOST_DRAWS if case.source.finite else _DRAWS)):
         finder = finder or CycleFinder(_cells_like(values), plan.alpha)
         finder.update(values)
     if finder is not None and (cycle := finder.cycle()) is not None:
-        yield str(describe_cycle(cycle, "output"))
-        yield f"It is measured, from a repetition that lasts to the end of {finder.n:,} values."
+        yield say(describe_cycle(cycle, "output"))
+        yield say(
+            "It is measured, from a repetition that lasts to the end of {n:count} values.",
+            n=finder.n,
+        )
     elif finder is not None and finder.lower_bound() >= 2:
-        yield str(describe_bound(finder.lower_bound()))
-        yield "It is only bounded: the state is hidden, so the output alone was searched."
+        yield say(describe_bound(finder.lower_bound()))
+        yield say("It is only bounded: the state is hidden, so the output alone was searched.")
     else:
-        yield "Too few values differ for a cycle to be told from chance."
+        yield say("Too few values differ for a cycle to be told from chance.")
 
 
 def _blocks(case: Opened, draws: int) -> Iterator[Floats]:

@@ -1,5 +1,6 @@
 """Running a plan from the command line: progress, files and exit status."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,7 +12,7 @@ from harness._errors import HarnessError
 from harness._plan.plan import Plan
 from harness._plan.problems import all_of
 from harness._registry import registry
-from harness.results import CaseResult, Language
+from harness.results import CaseResult, Language, Note, note
 from harness.results._text import describe_case, printable
 
 if TYPE_CHECKING:
@@ -23,8 +24,16 @@ _COLOURS = {"pass": "green", "warn": "yellow"}
 
 def say(text: str) -> None:
     # A reader that has gone, as in `| head`, or a full log must not cost the run its results.
-    with suppress(OSError):
+    try:
         print(text, flush=True)
+    except OSError:
+        # The text is still in the buffer, and failing again at exit would change the status.
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+
+
+def _tell(remark: Note, lang: str) -> None:
+    say(printable(Language(lang)(remark)))
 
 
 def warn_of_broken_plugins() -> None:
@@ -33,9 +42,9 @@ def warn_of_broken_plugins() -> None:
         print(f"warning: {printable(problem)}", file=sys.stderr)
 
 
-def announce(paths: Sequence[Path]) -> None:
+def announce(paths: Sequence[Path], lang: str = "en") -> None:
     for path in paths:
-        say(f"Wrote {printable(str(path.resolve()))}")
+        _tell(note("Wrote {path}", path=path.resolve()), lang)
 
 
 @contextmanager
@@ -71,10 +80,12 @@ def execute(plan: Plan, settings: "Settings", in_detail: bool = False) -> None:
 
     warn_of_broken_plugins()
     session, lang = Session(plan, settings), plan.presentation["lang"]
-    with session.opened(), _pointing_to_the_journal(session):
+    with session.opened(), _pointing_to_the_journal(session, lang):
         if not in_detail:
-            say(printable(f"{plan.name}: {len(plan.cases)} cases, seed {plan.seed}"))
-        _tell_of_the_journal(session, settings.resume)
+            facts = {"name": plan.name, "n": len(plan.cases), "seed": plan.seed}
+            _tell(note("{name}: {n} cases, seed {seed}", **facts), lang)
+        if remark := _state_of_the_journal(session, settings.resume):
+            _tell(remark, lang)
         try:
             if settings.workers is not None:
                 settings.workers.start(len(plan.cases) - len(session.resumed))
@@ -87,35 +98,44 @@ def execute(plan: Plan, settings: "Settings", in_detail: bool = False) -> None:
                 result = session.execute(show)
         except KeyboardInterrupt:
             say(session.run.result().conclusion())
-            announce(session.write_unfinished())
+            announce(session.write_unfinished(), lang)
             raise
         remarks = result.notes[len(registry.problems) :]  # those were warned of
         for remark in remarks + [change.finding for change in result.changes or ()]:
-            say(printable(Language(lang)(remark)))
+            _tell(remark, lang)
         say(result.conclusion())
-        announce(session.write(result))
+        announce(session.write(result), lang)
     if session.run.unusable:
         raise all_of(session.run.unusable)
     sys.exit(0 if result.ok else 1)
 
 
-def _tell_of_the_journal(session: "Session", resume: bool) -> None:
+def _state_of_the_journal(session: "Session", resume: bool) -> Note | None:
     if session.journal is None:
-        return
-    path = printable(str(session.journal.path))
+        return None
+    path = session.journal.path
     if resume and session.journal.exists():
-        say(f"Resuming from {path}; cases finished: {len(session.resumed)}.")
-    elif resume:
-        say(f"There is no {path} to resume, so the run starts from the beginning.")
-    elif session.journal.exists():
-        say(f"{path} holds an unfinished run, which --resume would continue. Starting anew.")
+        return note("Resuming from {path}; cases finished: {n}.", path=path, n=len(session.resumed))
+    if resume:
+        return note(
+            "There is no {path} to resume, so the run starts from the beginning.", path=path
+        )
+    if session.journal.exists():
+        return note(
+            "{path} holds an unfinished run, which --resume would continue. Starting anew.",
+            path=path,
+        )
+    return None
 
 
 @contextmanager
-def _pointing_to_the_journal(session: "Session") -> Iterator[None]:
+def _pointing_to_the_journal(session: "Session", lang: str) -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, HarnessError):
         if session.journal is not None and session.journal.is_begun:
-            say("The finished cases are kept. To go on, run the same command with --resume.")
+            _tell(
+                note("The finished cases are kept. To go on, run the same command with --resume."),
+                lang,
+            )
         raise

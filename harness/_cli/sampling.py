@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import BinaryIO, get_args
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from harness._plan.plan import CasePlan
 from harness._runner.case import opened
 from harness._runner.reading import Reader
 from harness._sources.blame import blaming_the_generator
+from harness._sources.data_options import DataOptions
 from harness._sources.engines import EngineSource
 from harness._values import Array, Values, flatten
 
-_WORDS = {"u8": "<u1", "u16": "<u2", "u32": "<u4", "u64": "<u8", "f32": "<f4", "f64": "<f8"}
+_RAW_TYPES = get_args(DataOptions.model_fields["raw"].annotation)[0]
+_WORDS = {name: f"<{name[0]}{int(name[1:]) // 8}" for name in get_args(_RAW_TYPES)}
 
 
 def write_sample(plan: CasePlan, raw: str | None, integers: bool, announce_seed: bool) -> None:

@@ -37,5 +37,5 @@ def print_history(folder: Path, out: Path, last: int, overrides: Mapping[str, An
     for remark in result.notes:
         say(printable(Language(result.lang)(remark)))
     save(result, out / history.NAME)
-    announce([out / history.NAME, *write_reports(result, out, ["history"])])
+    announce([out / history.NAME, *write_reports(result, out, ["history"])], result.lang)
     sys.exit(1 if tally["fail"] else 0)

@@ -122,7 +122,10 @@ def history(
         Path | None, Option(metavar="DIR", help="For history.html and history.json. Default: DIR.")
     ] = None,
     last: Annotated[int, Option(metavar="N", min=1, help="Use the newest N runs.")] = 100,
-    alpha: options.Alpha = None,
+    alpha: Annotated[
+        str | None,
+        Option(metavar="P", help="Chance of finding a steady bias in correct generators (1e-6)."),
+    ] = None,
     lang: options.Lang = None,
 ) -> None:
     """Plot trends over many runs, and pool their p-values to expose a small steady bias."""

@@ -39,6 +39,9 @@ class Baseline:
             for id in self._cases
             if is_whole_suite and id not in ids
         ]
+        self.record(result, changes)
+
+    def record(self, result: RunResult, changes: list[Change]) -> None:
         result.changes = sorted(
             changes, key=lambda c: (not c.fails, c.kind in ("added", "removed"))
         )
@@ -73,6 +76,15 @@ class Baseline:
             words = note("{case} has another source now; it was {was}.", case=id, was=before.source)
             yield "redefined", words, False
             return
+        if names := other_options(before, now):
+            words = note("{case} has other settings now: {names}.", case=id, names=names)
+            yield "redefined", words, False
+            if names != ["versus"]:
+                return
+        elif _has_other_target(before, now):
+            was = before.versus or before.target
+            words = note("{case} has another target now; it was {was}.", case=id, was=was)
+            yield "redefined", words, False
         if has_other_stream(before, now):
             words = note("{case} gives other values for the same seed.", case=id)
             yield "stream", words, "stream" in fail_on
@@ -101,6 +113,21 @@ class Baseline:
                 now=now.efficiency.ns_per_value,
             )
             yield "time", words, "time" in fail_on
+
+
+def other_options(before: CaseResult, now: CaseResult) -> list[str]:
+    """The options that differ, such as `start`. Results of the first release record none."""
+    if before.options is None or now.options is None:
+        return []
+    return [n for n in before.options | now.options if before.options.get(n) != now.options.get(n)]
+
+
+def _has_other_target(before: CaseResult, now: CaseResult) -> bool:
+    if before.versus != now.versus:
+        return True
+    # A case that stopped early may not have read its law.
+    is_known = bool(before.checks and now.checks)
+    return is_known and (before.law_key or before.target) != (now.law_key or now.target)
 
 
 def has_other_stream(before: CaseResult, now: CaseResult) -> bool:

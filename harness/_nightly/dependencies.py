@@ -20,14 +20,13 @@ from pathlib import Path
 from harness._errors import InputError
 from harness._files import read_text
 from harness._plan.plan import CasePlan
+from harness._plan.reproduce import LIBRARIES
 from harness._registry import registry
-from harness._sources.resolve import kind_of
+from harness._sources.resolve import CODE_SUFFIXES, kind_of
 from harness._sources.spec import SourceSpec
 
-_CODE = (".py", ".ipynb")
 _MOST_CODE_BYTES = 2**26
 _MOST_HASHED_BYTES = 2**28
-_VERSIONED = ("numpy", "scipy", "random")
 _IMPORT = re.compile(
     r"(?:\bfrom[ \t]+(\.*)([\w.]*)[ \t]+)?\bimport\b[ \t]*(\([^()]*\)|(?:\\\n|[^\n#;])*)"
 )
@@ -58,7 +57,7 @@ def installed_files(plan: CasePlan) -> list[Path]:
             files = [shutil.which(source.command[0]) or "", *source.command]
             _follow([Path(file) for file in files if os.path.isabs(file)], [], found)
         home = source.name.rpartition(":")[0]
-        if kind_of(source) == "code" and home.partition(".")[0] not in _VERSIONED:
+        if kind_of(source) == "code" and home.partition(".")[0] not in LIBRARIES:
             for root in _installed_roots(home):
                 _follow(_modules(root, home), [root], found)
     return sorted(found)
@@ -122,7 +121,7 @@ def _follow(paths: Iterable[Path], roots: list[Path], found: set[Path]) -> None:
         if path in found or not os.path.isfile(path):
             continue
         found.add(path)
-        if path.suffix.lower() not in _CODE:
+        if path.suffix.lower() not in CODE_SUFFIXES:
             continue
         imports, texts = _mentions(path, path.stat().st_mtime_ns)
         for text in texts if roots else ():

@@ -4,19 +4,26 @@ A bias too small for one night makes every night's p-value a little small. Fishe
 that up, but only over independent samples: never two of one seed, or of the same values.
 """
 
+import ast
 import json
 import math
 import os
+import shlex
+import sys
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 
 import scipy
 
 from harness._errors import InputError
 from harness._files import read_text
+from harness._nightly.baseline import other_options
+from harness._plan.schema import MOST_DRAWS
 from harness.results import CaseResult, CheckResult, Note, RunResult, load, note
 
 NAME = "history.json"
@@ -48,7 +55,7 @@ def read_runs(folder: Path, last: int) -> tuple[list[RunResult], list[Note]]:
                 notes.append(note("Left out: {cause}", cause=str(error)))
             continue
         for case in run.cases:  # most of the size, and of no use here
-            case.summary = {}
+            case.summary = {"method": {"code": sys.intern(_code(case))}}
             for check in case.checks:
                 check.details, check.parts = {}, []
         runs = sorted([*runs, run], key=_start_of)[-last:]
@@ -107,12 +114,35 @@ def independent(series: Sequence[Night]) -> list[Night]:
     for night in reversed(series):
         case = night.case
         # A fault that was caught and mended must not go on raising the alarm.
-        if case.verdict == "fail" or case.expect != "pass" or _subject(case) != _subject(newest):
+        if case.verdict == "fail" or case.expect != "pass" or _is_redefined(case, newest):
             if case.checks:
                 break
         elif case.digests and not any(_is_repeat(night, other) for other in kept):
             kept.append(night)
     return kept
+
+
+def _is_redefined(before: CaseResult, now: CaseResult) -> bool:
+    if _subject(before) != _subject(now) or other_options(before, now):
+        return True
+    was, code = _code(before), _code(now)
+    return bool(was and code) and was != code and _syntax(was) != _syntax(code)
+
+
+def _code(case: CaseResult) -> str:
+    method = case.summary.get("method")
+    return str(method.get("code") or "") if isinstance(method, dict) else ""
+
+
+@lru_cache(maxsize=256)
+def _syntax(code: str) -> str:
+    """Comments and layout mend nothing, so they must not cost the evidence gathered so far."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return ast.dump(ast.parse(code))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):  # it may have been cut short
+        return code
 
 
 def _subject(case: CaseResult) -> tuple[str | None, ...]:
@@ -183,13 +213,31 @@ def _pooled_case(series: Sequence[Night], id: str, alpha: float) -> CaseResult:
         }
         for night in series
     ]
+    draws = sum(night.case.draws for night in nights)
     return CaseResult(
         id=id,
         verdict="fail" if findings else "pass" if checks else "inconclusive",
-        **newest.model_dump(include={"source", "target", "versus", "location", "reproduce"}),
+        **newest.model_dump(include={"source", "target", "versus", "location"}),
+        reproduce=_with_draws(newest, 2 * draws) if findings else newest.reproduce,
         alpha=alpha,
-        draws=sum(night.case.draws for night in nights),
+        draws=draws,
         findings=findings,
         checks=checks,
         summary={"history": rows},
     )
+
+
+def _with_draws(case: CaseResult, draws: int) -> str | None:
+    """A command that can show the bias in one run. The night's own would pass again."""
+    # With no one law, as for `versus` or estimated parameters, the sample's size is limited.
+    if case.law_key is None or not (case.reproduce or "").startswith("rng-harness "):
+        return None
+    try:
+        words = shlex.split(case.reproduce or "")
+    except ValueError:
+        return None
+    for flag in ("--seed", "--draws", "--timeout"):
+        if flag in words:
+            place = words.index(flag)
+            del words[place : place + 2]
+    return shlex.join([*words, "--draws", str(min(draws, MOST_DRAWS))])

@@ -6,6 +6,7 @@ full disk left unfinished is ignored.
 
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -38,13 +39,15 @@ class Header(BaseModel):
 
     @classmethod
     def of(cls, plan: Plan) -> "Header":
-        digest, files = cache(digest_of), dict[str, str]()
+        # By relative path, so that another checkout of the same files can resume. Several files
+        # may then share a name, as when two included suites each have a gen.py.
+        digest, named = cache(digest_of), defaultdict[str, dict[Path, str]](dict)
         for case in plan.cases:
-            # By relative path, so that another checkout of the same files can resume.
-            files |= {_near(path, case.source.folder): digest(path) for path in own_files(case)}
-            files |= {
-                Path(*path.parts[-3:]).as_posix(): digest(path) for path in installed_files(case)
-            }
+            for path in own_files(case):
+                named[_near(path, case.source.folder)][path] = digest(path)
+            for path in installed_files(case):
+                named[Path(*path.parts[-3:]).as_posix()][path] = digest(path)
+        files = {name: " ".join(digests.values()) for name, digests in named.items()}
         cases = {case.id: _settings_digest(case) for case in plan.cases}
         return cls(seed=plan.seed, versions=versions(), cases=plain(cases), files=plain(files))
 

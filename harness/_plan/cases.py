@@ -10,7 +10,8 @@ from harness._checks.two_sample import TESTS
 from harness._errors import InputError, unknown
 from harness._literals import literal_or_text, parse_tree
 from harness._parameters import bind
-from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, default_id, fresh_seed
+from harness._plan.arguments import settled
+from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, default_id, fresh_seed, made_strict
 from harness._plan.problems import validate
 from harness._plan.schema import Case, Overrides, Sampling, Source
 from harness._registry import registry
@@ -31,8 +32,6 @@ def plan_case(
         for name in Sampling.model_fields
         if (value := getattr(run, name) or getattr(case, name)) is not None
     }
-    # A control that must warn has still done its job.
-    decided["strict"] = decided.get("strict", False) and case.expect != "warn"
     return CasePlan(
         id=case.id or default_id(source),
         source=source,
@@ -46,10 +45,13 @@ def plan_case(
 
 
 def source_of(case: Source, folder: Path, instance: Any = None) -> SourceSpec:
+    name = (case.generator or "").strip() or (case.command or [""])[0]
+    # A registered generator reads its own parameters, by their annotations.
+    computed = name not in registry.generators.all()
     return SourceSpec(
-        name=(case.generator or "").strip() or (case.command or [""])[0],
-        args=tuple(case.args or ()),
-        params=case.params or {},
+        name=name,
+        args=tuple(settled(case.args or [], computed)),
+        params=settled(case.params or {}, computed),
         engine=case.engine,
         options=SourceOptions(**case.model_dump(include=set(SourceOptions.model_fields))),
         command=tuple(case.command) if case.command else None,
@@ -60,16 +62,9 @@ def source_of(case: Source, folder: Path, instance: Any = None) -> SourceSpec:
 
 def check_names(plan: CasePlan) -> None:
     """Refuse what can be refused without running any of a generator's code."""
-    source = plan.source
-    if not source.name:
-        raise InputError("a case needs a generator or a command")
-    if kind_of(source) == "registered":
-        try:
-            bind(registry.generators.get(source.name).parameters, source.args, source.params)
-        except InputError as error:
-            raise InputError(f"{source.name}: {error}", error.key) from None
+    _check_source(plan.source)
     if plan.versus is not None:
-        _check_comparison(plan)
+        _check_comparison(plan, plan.versus)
         return
     for name, options in (plan.checks or {}).items():
         try:
@@ -78,9 +73,23 @@ def check_names(plan: CasePlan) -> None:
             raise InputError(str(error), key="checks") from None
 
 
-def _check_comparison(plan: CasePlan) -> None:
+def _check_source(source: SourceSpec) -> None:
+    if not source.name:
+        raise InputError("a case needs a generator or a command")
+    if kind_of(source) == "registered":
+        try:
+            bind(registry.generators.get(source.name).parameters, source.args, source.params)
+        except InputError as error:
+            raise InputError(f"{source.name}: {error}", error.key) from None
+
+
+def _check_comparison(plan: CasePlan, versus: SourceSpec) -> None:
     if plan.target is not None:
         raise InputError("a case has a target or a versus, not both", key="versus")
+    try:
+        _check_source(versus)
+    except InputError as error:
+        raise InputError(str(error), key="versus") from None
     for name, options in (plan.checks or {}).items():
         if name not in TESTS:
             raise InputError(unknown("two-sample check", name, TESTS), key="checks")
@@ -93,14 +102,14 @@ def plan_one(
 ) -> Plan:
     """The plan of `rng-harness check` and `harness.check`."""
     case, overrides = validate(Case, settings), validate(Overrides, run)
+    if case.matrix:
+        raise InputError("matrix needs a suite: here, test each value in its own call", "matrix")
     seed = fresh_seed() if overrides.seed is None else overrides.seed
-    alpha = overrides.alpha or DEFAULT_ALPHA
-    plan = plan_case(
-        case, overrides, folder, instance, seed=seed, alpha=alpha, strict=bool(overrides.strict)
-    )
+    alpha, strict = overrides.alpha or DEFAULT_ALPHA, bool(overrides.strict)
+    plan = made_strict(plan_case(case, overrides, folder, instance, seed=seed, alpha=alpha), strict)
     check_names(plan)
     presentation = {"lang": overrides.lang or "en"}
-    return Plan(plan.source.describe(), seed, alpha, [plan], presentation, overrides.budget)
+    return Plan(plan.source.describe(), seed, alpha, [plan], presentation, overrides.budget, strict)
 
 
 def _with_parameters(target: Any, params: Mapping[str, Any]) -> Any:

@@ -1,7 +1,8 @@
 """A plan: the cases of a run with every setting decided. It is plain data."""
 
 import secrets
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -12,6 +13,12 @@ from harness._sources.spec import SourceSpec
 DEFAULT_ALPHA = 1e-6
 DRAWS: dict[Effort, int] = {"quick": 10**5, "standard": 10**6, "thorough": 2 * 10**7}
 _TIMEOUTS: dict[Effort, float] = {"quick": 60, "standard": 300, "thorough": 1800}
+
+
+class ChosenChecks(dict[str, dict[str, Any]]):
+    """The options of each check. The `repeated` ones were also listed with others, earlier."""
+
+    repeated: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +60,10 @@ class CasePlan:
 
 @dataclass(frozen=True)
 class Plan:
-    """`presentation` holds the fields of the result that only the reports use."""
+    """`presentation` holds the fields of the result that only the reports use.
+
+    `strict` is the run's: a case that must warn is spared it. `is_suite` is false for one `check`.
+    """
 
     name: str
     seed: int
@@ -61,7 +71,14 @@ class Plan:
     cases: list[CasePlan]
     presentation: dict[str, Any] = field(default_factory=dict)
     budget: float | None = None  # in seconds
+    strict: bool = False
+    is_suite: bool = False
     is_whole_suite: bool = False
+
+
+def made_strict(case: CasePlan, strict: bool) -> CasePlan:
+    """`case` in a run that may be `strict`. A control that must warn has still done its job."""
+    return replace(case, strict=strict and case.expect != "warn")
 
 
 def fresh_seed() -> int:

@@ -4,11 +4,14 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
+from harness._files import is_file
 from harness._literals import literal_or_text
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, default_id
 from harness._plan.schema import Overrides
-from harness._sources.resolve import kind_of
+from harness._sources.resolve import CODE_SUFFIXES, kind_of
 from harness._sources.spec import SourceSpec, written
+
+LIBRARIES = ("numpy", "scipy", "random")  # never looked for in the user's folder
 
 
 def reproduce(plan: CasePlan, target: str | None) -> str:
@@ -16,7 +19,14 @@ def reproduce(plan: CasePlan, target: str | None) -> str:
     source = plan.source
     if source.instance is not None:
         return f"the same call with seed={plan.seed}"
-    words = ["rng-harness", "check", *_source_words(source)]
+    # A path can be spelled from here, but a command or a module is found only from its folder.
+    is_inside = any(_needs_its_folder(spec) for spec in (source, plan.versus) if spec)
+    words = ["rng-harness", "check"]
+    words += (
+        ["--command", shlex.join(source.command)] if source.command else [_name(source, is_inside)]
+    )
+    if is_inside and str(source.folder) != ".":
+        words += ["--in", str(source.folder)]
     for value in source.args:
         words += ["--arg", _typed(value)]
     for name, value in source.params.items():
@@ -25,7 +35,7 @@ def reproduce(plan: CasePlan, target: str | None) -> str:
         "engine": source.engine,
         **source.options.model_dump(exclude_defaults=True),
         "target": target if plan.target is not None else None,
-        "versus": plan.versus and _versus(plan.versus),
+        "versus": plan.versus and _versus(plan.versus, is_inside),
         "checks": _checks(plan.checks),
         "draws": plan.draws,
         "effort": plan.effort if plan.effort != "standard" else None,
@@ -62,20 +72,30 @@ def _flags(options: dict[str, Any]) -> list[str]:
     return words
 
 
-def _source_words(source: SourceSpec) -> list[str]:
+def _is_path(source: SourceSpec) -> bool:
+    home = source.name.rpartition(":")[0]
+    if home.lower().endswith(CODE_SUFFIXES) or is_file(source.folder / home):
+        return True
+    return source.name != "-" and kind_of(source) == "data"
+
+
+def _needs_its_folder(source: SourceSpec) -> bool:
     if source.command:
-        folder = [] if str(source.folder) == "." else ["--in", str(source.folder)]
-        return ["--command", shlex.join(source.command), *folder]
-    in_folder = source.folder / source.name
-    is_path = ".py:" in source.name or ".ipynb:" in source.name or kind_of(source) == "data"
-    if source.name == "-" or not is_path:
-        return [source.name]
-    return [f"./{in_folder}" if str(in_folder).startswith("-") else str(in_folder)]
+        return True
+    is_library = source.name.partition(":")[0].partition(".")[0] in LIBRARIES
+    return not (is_library or _is_path(source)) and kind_of(source) == "code"
 
 
-def _versus(source: SourceSpec) -> dict[str, Any]:
+def _name(source: SourceSpec, is_inside: bool) -> str:
+    if not _is_path(source):
+        return source.name
+    path = source.name if is_inside else str(source.folder / source.name)
+    return f"./{path}" if path.startswith("-") else path
+
+
+def _versus(source: SourceSpec, is_inside: bool) -> dict[str, Any]:
     keys = {
-        "generator": None if source.command else _source_words(source)[0],
+        "generator": None if source.command else _name(source, is_inside),
         "command": source.command and list(source.command),
         "args": list(source.args),
         "params": source.params,

@@ -1,13 +1,14 @@
 """The keys of a suite. The command line and the Python API are validated by the same models."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, WrapValidator
 
 from harness._checks.base import Effort
 from harness._errors import InputError, brief
-from harness._literals import Call, literal_or_text, parse_literal
+from harness._literals import Call, literal_or_text, number_as_text, parse_literal
+from harness._plan.plan import ChosenChecks
 from harness._sources.options import SourceOptions
 
 MOST_DRAWS = 10**13
@@ -22,21 +23,15 @@ def _number(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _text(value: Any) -> Any:
-    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
-
-
-def _checks(value: Any) -> Any:
+def _checks(value: Any, validate: Callable[[Any], Any]) -> ChosenChecks:
     """Checks and their options, from a list, a mapping, or text like `ks,chi_square(cells=9)`."""
-    if value is None:
-        return None
     if isinstance(value, str):
         value = _split_outside_brackets(value)
     if isinstance(value, Mapping):
         value = [{name: options} for name, options in value.items()]
     if not isinstance(value, list | tuple) or not value:
         raise ValueError("must be a list of at least one check")
-    checks: dict[str, Any] = {}
+    listed: list[tuple[str, Any]] = []
     for item in value:
         if isinstance(item, str) and "(" in item:
             call = parse_literal(item)
@@ -45,7 +40,10 @@ def _checks(value: Any) -> Any:
             item = {call.name: call.kwargs}
         if not isinstance(item, str | Mapping):
             raise ValueError("must hold names of checks, each alone or with a mapping of options")
-        checks |= {item: {}} if isinstance(item, str) else {k: v or {} for k, v in item.items()}
+        listed += [(item, {})] if isinstance(item, str) else [(k, v or {}) for k, v in item.items()]
+    last = dict(listed)
+    checks = ChosenChecks(validate(last))
+    checks.repeated = sorted({name for name, given in listed if repr(given) != repr(last[name])})
     return checks
 
 
@@ -64,7 +62,7 @@ def _written_as(*kinds: str) -> WithJsonSchema:
     return WithJsonSchema({"type": list(kinds)})
 
 
-Text = Annotated[str, BeforeValidator(_text), _written_as("string", "number")]
+Text = Annotated[str, BeforeValidator(number_as_text), _written_as("string", "number")]
 Draws = Annotated[
     int, Field(ge=1, le=MOST_DRAWS), BeforeValidator(_number), _written_as("number", "string")
 ]
@@ -74,7 +72,7 @@ Alpha = Annotated[
     float, Field(ge=1e-100, le=0.5), BeforeValidator(_number), _written_as("number", "string")
 ]
 Checks = Annotated[
-    dict[str, dict[str, Any]], BeforeValidator(_checks), _written_as("array", "object", "string")
+    dict[str, dict[str, Any]], WrapValidator(_checks), _written_as("array", "object", "string")
 ]
 
 
@@ -149,6 +147,8 @@ def _versus(value: Any) -> Any:
     if not bracket or not rest.endswith(")"):
         return {"generator": value}
     call = parse_literal(f"f({rest}")
+    if not isinstance(call, Call):
+        raise ValueError("must be one source, as name(arguments)")
     return {"generator": name, "args": list(call.args), "params": call.kwargs}
 
 

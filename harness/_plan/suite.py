@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 from harness._errors import InputError, unknown
 from harness._plan.cases import check_names, plan_case
 from harness._plan.included import SuiteFile, matches, read_suite
-from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, fresh_seed
+from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan, fresh_seed, made_strict
 from harness._plan.problems import all_of, validate
 from harness._plan.reproduce import reproduce_run
 from harness._plan.schema import Case, Defaults, Include, Overrides, Suite
@@ -20,6 +21,7 @@ from harness._sources.spec import written
 
 MOST_CASES = 10_000
 _CASE_KEYS_IN_A_MATRIX = ("engine", "generator")
+_ALTERNATIVES = (("generator", "command"), ("target", "versus"))
 
 
 def plan_suite(
@@ -36,7 +38,8 @@ def plan_suite(
     seeds = (overrides.seed, suite.seed, default_seed, fresh_seed())
     seed = next(seed for seed in seeds if seed is not None)
     alpha = overrides.alpha or suite.alpha or DEFAULT_ALPHA
-    cases = _cases_of(file, overrides, seed=seed, strict=bool(overrides.strict or suite.strict))
+    strict = bool(overrides.strict or suite.strict)
+    cases = [made_strict(case, strict) for case in _cases_of(file, overrides, seed=seed)]
     _refuse_problems(cases, file)
     # Shared among all the cases, chosen or not, so that --only changes no verdict.
     cases = _select([replace(case, alpha=alpha / len(cases)) for case in cases], only)
@@ -44,9 +47,17 @@ def plan_suite(
         "lang": overrides.lang or suite.lang or "en",
         "command": reproduce_run(str(name), overrides.model_copy(update={"seed": seed}), only),
     }
-    budget = None if overrides.sizes else overrides.budget or suite.budget
-    title = suite.name or file.path.stem
-    return Plan(title, seed, alpha, _resize(cases, overrides.sizes), presentation, budget, not only)
+    return Plan(
+        suite.name or file.path.stem,
+        seed,
+        alpha,
+        _resize(cases, overrides.sizes),
+        presentation,
+        budget=None if overrides.sizes else overrides.budget or suite.budget,
+        strict=strict,
+        is_suite=True,
+        is_whole_suite=not only,
+    )
 
 
 def _refuse_too_many(top: SuiteFile) -> None:
@@ -111,9 +122,10 @@ def _with_defaults(case: Case, defaults: Defaults) -> Case:
     inherited = {
         key: getattr(defaults, key) for key in defaults.model_fields_set - case.model_fields_set
     }
-    if case.generator or case.command:
-        inherited.pop("generator", None)
-        inherited.pop("command", None)
+    for one, other in _ALTERNATIVES:
+        if getattr(case, one) is not None or getattr(case, other) is not None:
+            inherited.pop(one, None)
+            inherited.pop(other, None)
     inherited["params"] = (defaults.params or {}) | (case.params or {})
     return case.model_copy(update=inherited)
 
@@ -157,7 +169,8 @@ def _refuse_problems(cases: list[CasePlan], top: SuiteFile) -> None:
         try:
             check_names(plan)
             if (first := first_with_id.setdefault(plan.id, plan)) is not plan:
-                raise InputError(f"this id is already used at {first.places['']}", key="id")
+                hint = "; quote an id such as '1.10'" if re.search(r"\d\.\d+$", plan.id) else ""
+                raise InputError(f"this id is already used at {first.places['']}{hint}", key="id")
         except InputError as error:
             problems.append(str(plan.locate(error)))
     if problems:

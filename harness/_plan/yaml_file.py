@@ -1,5 +1,6 @@
 """Reading a YAML file as plain data, within limits, remembering the line of everything."""
 
+import copy
 import re
 import warnings
 from collections.abc import Sequence
@@ -7,17 +8,28 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML, events, nodes
-from ruamel.yaml.constructor import SafeConstructor
+from ruamel.yaml.constructor import ConstructorError, SafeConstructor
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
-from harness._errors import InputError
+from harness._errors import InputError, brief
 from harness._files import read_text
+from harness._plan.arguments import Arithmetic, is_arithmetic
 
 MOST_BYTES = 1_000_000
 MOST_DEPTH = 40
 MOST_NODES = 500_000  # with every alias expanded
 # YAML refuses the ": " in `target: pmf({1: 0.5, 2: 0.5})`, which has only one possible meaning.
 _UNQUOTED_TABLE = re.compile(r"^( *(?:- +)?target: +)(\w+\(.*?\))(?= *$| +#)", re.MULTILINE)
+_STR, _ARITHMETIC = "tag:yaml.org,2002:str", "!arithmetic"
+_NUMBERS = ("tag:yaml.org,2002:int", "tag:yaml.org,2002:float")
+_DECIMAL = re.compile(r"[+-]?\d*\.?\d*")
+_ARGUMENTS = ("args", "params", "matrix")
+_HOLD_DATA = (*_ARGUMENTS, "checks", "engine", "target")
+# Not `id`: it selects the stream, so reading `1.10` in another way would change a seed's values.
+_HOLD_TEXT = (
+    *("name", "title", "description", "authors", "course", "notes"),
+    *("generator", "templates", "column", "sheet"),
+)
 
 
 def _quoted(match: re.Match[str]) -> str:
@@ -29,8 +41,37 @@ def _quoted(match: re.Match[str]) -> str:
 class _Constructor(SafeConstructor):
     """Dates stay the text that they were written as."""
 
+    def construct_object(self, node: Any, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except (LookupError, ValueError):  # as for `!!bool si`
+            problem = f"{brief(node.value)} is not a valid {node.tag.rpartition(':')[2]}"
+            raise ConstructorError(problem=problem, problem_mark=node.start_mark) from None
+
 
 _Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_yaml_str)
+_Constructor.add_constructor(
+    _ARITHMETIC, lambda self, node: Arithmetic(self.construct_scalar(node))
+)
+
+
+def _retagged(node: Any, key: Any = None) -> Any:
+    """A copy in which scalars have the type that their `key` calls for. Aliases share nodes."""
+    node = copy.copy(node)
+    if isinstance(node, nodes.MappingNode):
+        node.value = [
+            (name, _retagged(item, key if key in _HOLD_DATA else name.value))
+            for name, item in node.value
+        ]
+    elif isinstance(node, nodes.SequenceNode):
+        node.value = [_retagged(item, key) for item in node.value]
+    elif node.tag in _NUMBERS:
+        # A program that reads 007 as a number loses nothing, but it may not understand 1_000.
+        if key in _HOLD_TEXT or (key == "command" and _DECIMAL.fullmatch(node.value)):
+            node.tag = _STR
+    elif key in _ARGUMENTS and node.tag == _STR and not node.style and is_arithmetic(node.value):
+        node.tag = _ARITHMETIC
+    return node
 
 
 def _reader() -> YAML:
@@ -48,7 +89,8 @@ class YamlFile:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 self._refuse_past_limits(text)
-                self._root = _reader().compose(text)
+                root = _reader().compose(text)
+                self._root = root and _retagged(root)
                 self.data: Any = self._root and _reader().constructor.construct_document(self._root)
         except MarkedYAMLError as error:
             raise InputError(self._describe(error, text)) from None

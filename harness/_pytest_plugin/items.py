@@ -10,8 +10,9 @@ from typing import Any
 
 import pytest
 
-from harness._errors import HarnessError
+from harness._errors import HarnessError, InputError
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, Plan
+from harness._plan.problems import all_of
 from harness._plan.suite import plan_suite
 from harness._pytest_plugin import SEED
 from harness._pytest_plugin.merging import baseline_of
@@ -77,22 +78,26 @@ class CaseItem(pytest.Item):
         self._case, self._suite = case, suite
 
     def runtest(self) -> None:
-        result = self._run()
+        result, unusable = self._run()
         (case,) = result.cases
         if _xdist_workers(self.config):
             # Other tests share the machine. With no reference, a time is never compared.
             case.efficiency.reference_ns = {}
         if len(self.config.stash[_PLANS]) > 1:
             case.id = f"{plain(Path(self._suite.shown_as).as_posix())}/{case.id}"
-        self.rng_result = result.model_dump_json(exclude_none=True)
         baseline = baseline_of(self.config)
-        changes = baseline.changes_of(case, self._case.strict) if baseline else []
+        changes = baseline.changes_of(case, self._suite.plan.strict) if baseline else []
+        result.changes = changes if baseline else None
+        self.rng_result = result.model_dump_json(exclude_none=True)
+        if unusable:
+            raise all_of(unusable)
         if not case.ok or any(change.fails for change in changes):
             say = Language(result.lang)
             lines = [f"  {printable(say(change.finding))}" for change in changes]
             raise _NotAsExpected("\n".join([describe_case(case, lang=result.lang), *lines]))
 
-    def _run(self) -> RunResult:
+    def _run(self) -> tuple[RunResult, list[str]]:
+        """With what proved unusable in the input. The case is then an error in the reports."""
         suite, shares = self._suite, self._suite.suites_sharing_alpha()
         if suite.plan.budget is not None and suite.budget is None:
             own_cases = math.ceil(len(suite.plan.cases) / (_xdist_workers(self.config) or 1))
@@ -101,15 +106,17 @@ class CaseItem(pytest.Item):
         # The session has no command of its own, but each case has.
         presentation = suite.plan.presentation | {"command": None}
         plan = Plan(suite.plan.name, case.seed, suite.plan.alpha / shares, [case], presentation)
-        workers = _workers(self.config)
+        run, workers = Run(plan), _workers(self.config)
         try:
             with chdir(self.config.invocation_params.dir):
-                result = Run(plan).execute(workers, budget=suite.budget)
-        except BaseException:  # a task may still be running
-            workers.close()
-            raise
+                result = run.execute(workers, budget=suite.budget)
+        except BaseException as error:
+            workers.close()  # a task may still be running
+            if not (isinstance(error, InputError) and run.unusable):
+                raise
+            result = run.result()
         result.command = suite.plan.presentation["command"]
-        return result
+        return result, run.unusable
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, _NotAsExpected | HarnessError):

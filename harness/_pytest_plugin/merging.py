@@ -48,6 +48,7 @@ def _merged(texts: Sequence[str | None]) -> RunResult:
         result.name = ", ".join(run.name for run in suites)
         result.title = result.description = None
     result.cases = [case for run in runs for case in run.cases]
+    result.changes = [change for run in runs for change in run.changes or ()] or None
     result.alpha = sum(run.alpha or 0 for run in suites)
     if len(suites) > 1 or any(case.budgeted_draws for case in result.cases):
         result.command = None
@@ -62,7 +63,7 @@ def conclude(session: pytest.Session, texts: Sequence[str | None]) -> list[str]:
     """Write the reports, and return the lines of the terminal's summary."""
     config, result = session.config, _merged(texts)
     if baseline := baseline_of(config):
-        baseline.annotate(result, is_whole_suite=False, strict=config.option.rng_strict)
+        baseline.record(result, result.changes or [])
     warned = [case for case in result.cases if case.verdict == "warn" and case.ok]
     lines = [describe_case(case, lang=result.lang) for case in warned if case.expect == "pass"]
     remarks = result.notes + [change.finding for change in result.changes or ()]

@@ -1,14 +1,17 @@
 """What is known of a case before it runs."""
 
-from harness._plan.plan import CasePlan
+from typing import Any
+
+from harness._plan.plan import CasePlan, ChosenChecks
 from harness._plan.reproduce import reproduce
-from harness.results import CaseResult
+from harness.results import CaseResult, note
 from harness.results._notes import plain
 
 
 def blank_result(plan: CasePlan, target: str | None = None) -> CaseResult:
     """An `error` until something better is known."""
     target = target or (plan.target if isinstance(plan.target, str) else None)
+    repeated = plan.checks.repeated if isinstance(plan.checks, ChosenChecks) else ()
     return CaseResult(
         id=plain(plan.id),
         verdict="error",
@@ -16,6 +19,7 @@ def blank_result(plan: CasePlan, target: str | None = None) -> CaseResult:
         source=plain(plan.source.describe()),
         generator=plain(plan.source.name),
         params=plain(plan.source.params),
+        options=plain(_options(plan)),
         target=plain(target),
         versus=plain(plan.versus and plan.versus.describe()),
         comment=plain(plan.comment),
@@ -23,4 +27,14 @@ def blank_result(plan: CasePlan, target: str | None = None) -> CaseResult:
         seed=plan.seed,
         alpha=plan.alpha,
         reproduce=plain(reproduce(plan, target)),
+        notes=[
+            note("{check} is listed more than once; only its last options were used.", check=name)
+            for name in repeated
+        ],
     )
+
+
+def _options(plan: CasePlan) -> dict[str, Any]:
+    options = plan.source.options.model_dump(exclude_defaults=True)
+    other = plan.versus and plan.versus.options.model_dump(exclude_defaults=True)
+    return options | ({"versus": other} if other else {})

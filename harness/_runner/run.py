@@ -139,6 +139,8 @@ class Run:
         elif isinstance(error, InputError):
             self.unusable.append(str(job.plan.locate(error)))
             finding = note(_UNUSABLE, cause=str(error))
+            if result.expect == "error":  # a mistake in the suite is not the control's error
+                result.expect = "pass"
         else:
             cause = f"{type(error).__name__}: {error}"
             finding = note("No verdict could be reached: {cause}.", cause=cause)

@@ -126,6 +126,7 @@ class CaseResult(_Printable):
     source: str = ""
     generator: str = ""
     params: dict[str, Any] = {}
+    options: dict[str, Any] | None = None
     target: str | None = None
     law_key: str | None = None
     versus: str | None = None
@@ -145,6 +146,7 @@ class CaseResult(_Printable):
     seconds: float | None = None
     comment: str | None = None
     summary: dict[str, Any] = {}
+    _lang: str = "en"  # of a lone case, which has no run to hold it
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -155,7 +157,9 @@ class CaseResult(_Printable):
     def model_post_init(self, context: Any, /) -> None:
         (self.model_extra or {}).pop("ok", None)  # stored for scripts, derived here
 
-    def write(self, folder: str | Path, formats: "Sequence[str]" = ("md", "html")) -> list[Path]:
+    def write(
+        self, folder: str | Path, formats: "str | Sequence[str]" = ("md", "html")
+    ) -> list[Path]:
         """As `RunResult.write`, for a run of this case alone."""
         return self._as_run().write(folder, formats)
 
@@ -164,6 +168,7 @@ class CaseResult(_Printable):
             name=self.id,
             seed=self.seed or 0,
             alpha=self.alpha,
+            lang=self._lang,
             command=self.reproduce,
             cases=[self],
         )
@@ -173,7 +178,7 @@ class CaseResult(_Printable):
         return {check.name: check for check in self.checks}[name]
 
     def __str__(self) -> str:
-        return _text.describe_case(self, with_checks=True)
+        return _text.describe_case(self, with_checks=True, lang=self._lang)
 
 
 class RunResult(_Printable):
@@ -213,11 +218,13 @@ class RunResult(_Printable):
         """The outcome in one line, in the run's language."""
         return _text.conclude(self)
 
-    def write(self, folder: str | Path, formats: "Sequence[str]" = ("md", "html")) -> list[Path]:
+    def write(
+        self, folder: str | Path, formats: "str | Sequence[str]" = ("md", "html")
+    ) -> list[Path]:
         """Write results.json and the reports into `folder`; return their paths."""
-        from harness.results._output import write_all
+        from harness.results._output import split_formats, write_all
 
-        return write_all(self, Path(folder), formats)
+        return write_all(self, Path(folder), split_formats(formats))
 
     def _as_run(self) -> "RunResult":
         return self

@@ -13,9 +13,11 @@ from harness.results._storage import save
 _RESULTS = "results.json"
 
 
-def split_formats(formats: str | None) -> list[str]:
-    names = [name.strip() for name in ("md,html" if formats is None else formats).split(",")]
-    return [name for name in names if name not in ("", "json")]
+def split_formats(formats: str | Sequence[str] | None) -> list[str]:
+    """`json` needs no report, since results.json is always written; a plugin may still add one."""
+    formats = "md,html" if formats is None else formats
+    names = [name.strip() for name in formats.split(",")] if isinstance(formats, str) else formats
+    return [name for name in names if name and (name != "json" or name in registry.formats.all())]
 
 
 def prepare(folder: Path, formats: Sequence[str]) -> None:

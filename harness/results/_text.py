@@ -79,10 +79,19 @@ def _shorten(text: str) -> str:
 def _describe_checks(checks: list["CheckResult"], say: Language) -> list[str]:
     """A line each, those that ran first. The names are the ones that --checks takes."""
     width = max((len(say(_VERDICTS[check.verdict])) + 1 for check in checks), default=0)
-    return [
-        f"  {say(_VERDICTS[check.verdict]):<{width}} {check.name:<17} {_words(check, say)}".rstrip()
-        for check in sorted(checks, key=lambda check: check.verdict == "skip")
-    ]
+    lines = []
+    for check in sorted(checks, key=lambda check: check.verdict == "skip"):
+        head = f"  {say(_VERDICTS[check.verdict]):<{width}} {check.name:<17} "
+        lines.append((head + _words(check, say)).rstrip())
+        if _needs_explaining(check):
+            lines += [" " * len(head) + say(remark) for remark in check.notes]
+    return lines
+
+
+def _needs_explaining(check: "CheckResult") -> bool:
+    """A tiny p-value beside a pass, or a p-value that is not the one found by hand."""
+    is_cleared = check.verdict == "pass" and len(check.stages) > 1
+    return is_cleared or "textbook_p_value" in (check.model_extra or {})
 
 
 def _words(check: "CheckResult", say: Language) -> str:
@@ -92,10 +101,11 @@ def _words(check: "CheckResult", say: Language) -> str:
         note("critical value {value}", value=check.critical_value),
         note("p {value:p}", value=check.p_value),
     ]
-    known, notes = _known(figures, say), " ".join(map(say, check.notes))
+    known = _known(figures, say)
+    notes = "" if _needs_explaining(check) else " ".join(map(say, check.notes))
     # These two have their answer in their notes: the estimate, and what was proved.
     is_told = check.name in ("coverage", "exact") and check.verdict == "pass"
-    return f"{known}. {notes}" if known and is_told else known or notes
+    return f"{known}. {notes}" if known and notes and is_told else known or notes
 
 
 def _describe_cost(case: "CaseResult", say: Language) -> list[str]:

@@ -62,3 +62,11 @@ def test_a_file_needs_no_target(period, tmp_path):
     assert "period 300, after a tail of 40" in period(str(tmp_path / "data.txt"))
     with pytest.raises(InputError, match="census"):
         period(str(tmp_path / "data.txt"), census=True)
+
+
+def test_it_speaks_spanish(capsys):
+    plan = plan_one({"generator": "lcg", "params": {"a": 13, "c": 1, "m": 16}}, {"seed": 1})
+    print_period(plan.cases[0], False, "es")
+    text = capsys.readouterr().out
+    assert (text.count("  se cumple  "), "Censo de las 16" in text) == (3, True)
+    assert " the " not in text

@@ -6,6 +6,7 @@ import harness
 from harness import InputError
 from harness._nightly.baseline import Baseline, slow_down
 from harness.results import CaseResult, Efficiency, RunResult
+from helpers import examine
 
 SUITE = """\
 defaults: {draws: 3000, checks: ks}
@@ -111,3 +112,27 @@ def test_running_interpreted_is_a_slow_down_unless_the_sample_was_too_small(draw
 def test_bad_options_are_refused_before_any_work(options, message):
     with pytest.raises(InputError, match=message):
         harness.run("quick", **options)
+
+
+def test_strict_fails_a_change_though_the_first_case_must_warn(planned, inline):
+    cases = "[{generator: pcg64, expect: warn}, {generator: sfc64}]"
+    planned(f"defaults: {{draws: 100, checks: ks}}\ncases: {cases}")
+    before = harness.run("s.yaml", seed=1)
+    before["sfc64"].digests[100] = "other"
+    result = harness.run("s.yaml", seed=1, baseline=before, strict=True)
+    assert [change.fails for change in result.changes if change.kind == "stream"] == [True]
+
+
+def test_other_options_or_another_target_redefine_a_case(tmp_path):
+    (tmp_path / "d.csv").write_text("a,b\n" + "".join(f"0.{i}1,0.{i}7\n" for i in range(10)))
+
+    def case(column="a", target="uniform()"):
+        return examine(str(tmp_path / "d.csv"), target, column=column, checks="ks", draws=None)
+
+    def found(before, now):
+        return [c.kind for c in Baseline(RunResult(seed=1, cases=[before])).changes_of(now)]
+
+    assert found(case(), case(target="uniform(0, 1)")) == []
+    assert found(case(), case("b")) == found(case(), case(target="beta(1, 1.1)")) == ["redefined"]
+    without_options = case().model_copy(update={"options": None})
+    assert (found(without_options, case()), found(without_options, case("b"))) == ([], ["stream"])

@@ -9,7 +9,7 @@ import scipy.stats
 
 from harness import InputError
 from harness._cli.trends import print_history
-from harness._nightly.history import fisher, pool
+from harness._nightly.history import fisher, pool, read_runs
 from harness.results import CaseResult, CheckResult, Efficiency, RunResult
 from harness.results._storage import save
 from helpers import examine
@@ -93,3 +93,30 @@ def test_a_small_steady_bias_passes_each_night_and_fails_the_history(tmp_path, c
 def test_a_folder_without_results_is_refused(tmp_path):
     with pytest.raises(InputError, match="holds no results"):
         print_history(tmp_path, tmp_path, 100, {})
+
+
+def coded(code):
+    return {"summary": {"method": {"code": code}}}
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "p", "verdict"),
+    [
+        (coded("x = 1"), coded("x = 2"), 0.5, "pass"),
+        (coded("x = 1"), coded("x = 2"), 0.01, "fail"),  # the edit mended nothing
+        (coded("x = 1"), coded("x=1  # a comment"), 0.5, "fail"),
+        ({"options": {"start": 1}}, {"options": {"start": 2}}, 0.5, "pass"),
+        ({}, {"options": {"start": 2}}, 0.5, "fail"),  # the older files record none
+    ],
+)
+def test_a_mend_restarts_the_pool(tmp_path, before, after, p, verdict):
+    for day in range(20):
+        run = night(day, 0.002, **before) if day < 10 else night(day, p, **after)
+        save(run, tmp_path / f"{day}.json")
+    assert pool(read_runs(tmp_path, 100)[0], 1e-6).cases[0].verdict == verdict
+
+
+def test_a_steady_bias_comes_with_a_command_that_draws_enough():
+    case = {"law_key": "k", "draws": 100, "reproduce": "rng-harness check x --draws 100 --seed 9"}
+    (pooled,) = pool([night(day, **case) for day in range(10)], 1e-6).cases
+    assert pooled.reproduce == "rng-harness check x --draws 2000"

@@ -135,3 +135,15 @@ def test_the_files_that_cases_depend_on(planned, tmp_path):
     ]
     folders = {path.parent.name for path in installed_files(plan.cases[3])}
     assert folders >= {"discrete", "engines"}
+
+
+@pytest.mark.parametrize("edited", ["a/gen.py", "b/gen.py"])
+def test_files_of_one_name_in_included_suites_are_all_watched(planned, edited):
+    suite, inner = "include: [a/a.yaml, b/b.yaml]", "cases: [{generator: 'gen.py:f'}]"
+    files = {"a/a.yaml": inner, "b/b.yaml": inner, "a/gen.py": "", "b/gen.py": ""}
+    journal = Journal(Path())
+    journal.begin(planned(suite, files), resume=False)
+    journal.add(CaseResult(id="a/gen.py:f", verdict="pass"))
+    assert resumed(planned(suite)) == ["a/gen.py:f"]
+    with pytest.raises(InputError, match=r"gen\.py has changed"):
+        resumed(planned(suite, {edited: "f = 1"}))

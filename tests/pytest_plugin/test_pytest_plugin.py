@@ -87,3 +87,24 @@ def test_an_unrelated_run_loads_nothing_but_the_plugins_own_file(tmp_path):
     done = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout
     assert b"= rng-harness =" not in done.stdout
+
+
+@pytest.mark.parametrize("expect", ["pass", "error"])
+def test_an_unusable_case_costs_the_others_no_results(session, tmp_path, expect):
+    bad = f'"poisson(mu=-1)", expect: {expect}'
+    (tmp_path / "a.suite.yaml").write_text(SUITE.replace('"norm(loc=1)"', bad))
+    status, said = session("--rng-seed=1", "--rng-out=.")
+    assert (status, "a.suite.yaml:4" in said, "Not OK" in said) == (1, True, True)
+    cases = read(tmp_path / "results.json")["cases"]
+    assert [case["verdict"] for case in cases] == ["pass", "error", "pass"]
+
+
+def test_a_strict_suites_change_fails_in_the_results_too(session, tmp_path):
+    (tmp_path / "a.suite.yaml").write_text("strict: true\n" + SUITE)
+    words = ("a.suite.yaml::good", "--rng-seed=1", "--rng-out=.")
+    session(*words)
+    result = read(tmp_path / "results.json")
+    result["cases"][0]["digests"]["1000"] = "other"
+    (tmp_path / "old.json").write_text(json.dumps(result))
+    status, said = session(*words, "--rng-baseline=old.json")
+    assert (status, "Not OK" in said) == (1, True)
