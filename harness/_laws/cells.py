@@ -28,7 +28,7 @@ class Cells:
     edges: Floats
     below: Floats
     above: Floats
-    is_smooth: bool = True  # false if rounding, or an atom, makes a continuous law jump
+    is_smooth: bool = True  # of the law before rounding: false if it is discrete or has an atom
     error: float = 0.0  # the estimated absolute error of `below`, or 0.0 if it is negligible
 
     def __len__(self) -> int:

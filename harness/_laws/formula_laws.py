@@ -106,7 +106,9 @@ class MassFormula(SummedLaw):
             )
         marks = landmarks.landmarks(tree, *support)
         cancellation = partial(landmarks.cancellation, tree)
-        super().__init__(partial(_values, tree), support, marks, text, cancellation)
+        super().__init__(
+            partial(_values, tree), support, marks, text, cancellation, landmarks.log_size(tree)
+        )
 
     def _remarks(self) -> list[Note]:
         return [_constant_remark(self.constant)]

@@ -5,6 +5,7 @@ or peaks, as `x - 1000` does in `exp(-(x - 1000)^2 / 1e-6)`, and that can be fou
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -28,11 +29,12 @@ def _on(node: Node, x: Floats) -> dict[str, Floats]:
 
 
 def log_size(tree: Node) -> Curve:
-    def curve(x: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            return wide_values(tree, _on(tree, x)).log + np.zeros(np.shape(x))
+    return partial(_log_size, tree)
 
-    return curve
+
+def _log_size(tree: Node, x: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return wide_values(tree, _on(tree, x)).log + np.zeros(np.shape(x))
 
 
 def cancellation(tree: Node, x: Floats) -> Floats:

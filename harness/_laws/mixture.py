@@ -12,6 +12,7 @@ from harness._laws.base import ScalarLaw, refuse_first
 from harness._laws.piecewise import Scalar
 from harness._laws.precision import DOUBLE, Precision
 from harness._laws.quantiles import reach
+from harness._laws.summed import SummedLaw
 from harness._laws.table import SUM_TOLERANCE, TableLaw
 from harness._literals import Call
 from harness._values import Array, Floats, Values
@@ -104,6 +105,8 @@ def _may_give(law: ScalarLaw, x: Array, precision: Precision) -> Array:
         nearest = law.atoms[np.searchsorted(law.atoms[:-1] / 2 + law.atoms[1:] / 2, x)]
     elif law.discrete:
         nearest = np.rint(x - law.offset) + law.offset
+        if isinstance(law, SummedLaw):
+            inside &= ~law._has_no_mass(nearest)
     else:
         return inside
     slack = 4 * np.spacing(np.abs(nearest)) + precision.spacing(nearest) / 2

@@ -10,7 +10,7 @@ from harness._laws.base import Law
 from harness._laws.random_variables import RandomVariableLaw
 from harness._laws.table import TableLaw
 from harness._literals import Call, parse_literal
-from harness._parameters import convert_all, parameters_of
+from harness._parameters import convert_all
 
 
 def law(target: Any) -> Law:
@@ -95,20 +95,14 @@ def _from_call(call: Call) -> Law:
     try:
         if name in _BUILDERS:
             return _BUILDERS[name](call)
-        if name in textbook.SPELLINGS and not _is_scipys_erlang(name, call):
-            spelling = textbook.SPELLINGS[name]
-            arguments = convert_all(parameters_of(spelling), call.args, call.kwargs)
-            family, params = spelling(**arguments)
-            return scipy_laws.ScipyLaw(families[family], params, call.text)
+        if spelling := textbook.spelling_of(name, call):
+            params = spelling.in_scipy(convert_all(spelling.parameters, call.args, call.kwargs))
+            return scipy_laws.ScipyLaw(families[spelling.family], params, call.text)
         return scipy_laws.from_family(families[name], call.args, call.kwargs, call.text)
     except InputError as error:
         raise InputError(f"{_shortened(call.text)}: {error}") from None
     except OverflowError:
         raise InputError(f"{_shortened(call.text)}: a number is too large") from None
-
-
-def _is_scipys_erlang(name: str, call: Call) -> bool:
-    return name == "erlang" and bool(call.kwargs.keys() & {"a", "loc", "scale"})
 
 
 def _shortened(text: str) -> str:

@@ -66,6 +66,9 @@ class Precision:
         if self.floor:
             written = np.rint(x / spacing) * spacing
             return written - spacing / (2 * self.base if is_floating else 2), written
+        # A written value belongs below its own cut, though 0.3 / 0.1 is just under 3.
+        x = x + np.minimum(1e-9 * spacing + 1e-13 * np.abs(x), spacing / 4)
+        spacing = self.spacing(x)
         if is_floating:
             steps = np.maximum(np.floor(np.abs(x) / spacing), float(self.base) ** (self.digits - 1))
             between = np.sign(x) * (steps + 0.5) * spacing

@@ -123,7 +123,10 @@ def _windows(marks: Floats, low: float, high: float) -> list[list[float]]:
 
 
 class SummedLaw(ScalarLaw):
-    """The mass is `constant` times `shape`. `marks` are where `shape` may change quickly."""
+    """The mass is `constant` times `shape`. `marks` are where `shape` may change quickly.
+
+    `log_shape` tells a mass of zero from one that underflows.
+    """
 
     discrete = True
 
@@ -134,6 +137,7 @@ class SummedLaw(ScalarLaw):
         marks: Floats,
         text: str,
         cancellation: Curve = no_cancellation,
+        log_shape: Curve | None = None,
     ) -> None:
         self.text, self.support, self._shape = text, support, shape
         windows = _windows(marks, *support)
@@ -149,6 +153,13 @@ class SummedLaw(ScalarLaw):
         refuse_inaccurate(total, error, worst.first)
         self.constant, self._error = 1 / total, error / total
         self._holes = np.concatenate([np.empty(0), *map(_holes, terms)])
+        self._log_shape, self._has_empty_end = log_shape or np.zeros_like, False
+        possible = np.concatenate([np.empty(0), *(np.extract(t.masses, t.values) for t in terms)])
+        if len(possible):
+            self._reach = possible[0], possible[-1]
+            k = np.array([*support, possible[0] - 1, possible[-1] + 1])
+            k = k[np.isfinite(k) & (support[0] <= k) & (k <= support[1])]
+            self._has_empty_end = bool((self._log_shape(k) == -np.inf).any())
 
     def _cdf_error(self) -> float:
         return self._error
@@ -176,10 +187,19 @@ class SummedLaw(ScalarLaw):
 
     def _admit(self, values: Values, precision: Precision = DOUBLE) -> Array:
         numbers = super()._admit(values, precision)
-        if len(self._holes):
-            reason = note("The law gives it no probability.")
-            refuse_first(np.isin(numbers, self._holes), numbers, reason)
+        if len(self._holes) or self._has_empty_end:
+            refuse_first(
+                self._has_no_mass(numbers), numbers, note("The law gives it no probability.")
+            )
         return numbers
+
+    def _has_no_mass(self, k: Array) -> Array:
+        """For whole numbers of the support. A mass that only underflows is a mass."""
+        empty = np.isin(k, self._holes) if len(self._holes) else np.zeros(len(k), dtype=bool)
+        if self._has_empty_end:
+            beyond = np.flatnonzero((k < self._reach[0]) | (k > self._reach[1]))
+            empty[beyond] = self._log_shape(k[beyond].astype(float)) == -np.inf
+        return empty
 
 
 def _holes(terms: _Terms) -> Floats:

@@ -167,3 +167,21 @@ def test_a_sampler_is_judged_against_a_formula(power, verdict):
     target = f'pdf("x^{power} * (1 - x)^3", support=(0, 1))'
     result = examine("beta.rejection", target, params={"a": 2, "b": 4}, checks=["chi_square", "ks"])
     assert result.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("target", "value"),
+    [
+        ("pmf('x', support=(0, 5))", 0),
+        ("pmf('x < 4', support=(0, 9))", 7),
+        ("mixture([(0.5, pmf('x', support=(0, 5))), (0.5, 9)])", 0),
+    ],
+)
+def test_a_value_of_no_mass_at_an_end_is_impossible(target, value):
+    with pytest.raises(Impossible) as caught:
+        law(target)._admit(np.array([3, value]))
+    assert caught.value.index == 1
+
+
+def test_a_mass_that_underflows_is_not_impossible():
+    assert law("pmf('x * 0.5^x', support=(0, 9999))")._admit(np.array([5000])) == 5000

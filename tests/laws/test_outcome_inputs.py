@@ -141,3 +141,16 @@ def test_a_short_cycle_of_permutations_is_found():
     rows = np.random.default_rng(1).permuted(np.tile(np.arange(30), (250, 1)), axis=1)
     result = examine(np.tile(rows, (4, 1)), "permutation(n=30)", checks="period", draws=1000)
     assert result["period"].period == 250
+
+
+@pytest.mark.parametrize("items", [range(100, 300), range(0, 400, 2), np.arange(200) / 2])
+def test_a_few_subsets_of_another_range_are_not_foreign(items):
+    rng = np.random.default_rng(0)
+    rows = [rng.choice(items, 3, replace=False).tolist() for _ in range(100)]
+    assert 0 <= admit("subset(n=200, r=3)", rows).min() < 10
+
+
+@pytest.mark.parametrize("stray", [-1, 201, 500])
+def test_a_stray_among_a_few_numbered_items_is_foreign(stray):
+    with pytest.raises(Impossible):
+        admit("subset(n=200, r=2)", [*([i, i + 1] for i in range(50, 90)), [60, stray]])

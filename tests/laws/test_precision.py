@@ -53,3 +53,10 @@ def test_spacing_slack_and_interval():
     assert Precision(step=0.5, floor=True).interval(np.array(1.0)) == (1, 1.5)
     assert Precision(digits=17, base=10).is_double
     assert not Precision(step=2.0**-32).is_double
+
+
+@pytest.mark.parametrize("precision", [Precision(step=0.1), Precision(digits=2, base=10)])
+def test_a_written_value_lies_just_below_its_own_cut(precision):
+    x = np.delete(np.arange(-30, 31), 30) / 10
+    cuts = precision.cut_near(x)[0]
+    assert ((x < cuts) & (cuts < x + 0.1)).all()

@@ -15,15 +15,9 @@ from harness._laws.closed_forms import LEAST_UNIFORM
 from harness._laws.formula import Formula
 from harness._laws.outcomes.vector import Quantile
 from harness._literals import Call
-from harness._parameters import Parameter, bind, parameters_of
+from harness._parameters import Parameter, bind
 from harness._values import Floats
 
-# The textbook's spellings in scipy's terms; each parameter's formula goes between the braces.
-_RESPELLED = {
-    "exponential": ("expon", {"scale": "1 / ({rate})"}),
-    "normal": ("norm", {"loc": "{mean}", "scale": "{sd}"}),
-    "erlang": ("gamma", {"a": "{n}", "scale": "1 / ({rate})"}),
-}
 _HALVINGS = 64
 
 
@@ -189,13 +183,10 @@ def read_given(call: Any, names: Sequence[str], own: int) -> Given | None:
     if not texts:
         return None
     families = scipy_laws.families()
-    if call.name in _RESPELLED:
-        declared = parameters_of(textbook.SPELLINGS[call.name])
-        bound = {key: item.default for key, item in declared.items()}
-        bound |= bind(declared, call.args, call.kwargs)
-        family, templates = _RESPELLED[call.name]
-        params = {key: template.format(**bound) for key, template in templates.items()}
-        return GivenFamily(families[family], params, names)
+    if spelling := textbook.spelling_of(call.name, call):
+        bound = bind(spelling.parameters, call.args, call.kwargs)
+        params = spelling.in_scipy(bound, invert="1 / ({})".format)
+        return GivenFamily(families[spelling.family], params, names)
     if call.name not in families:
         return None
     found = families[call.name]

@@ -95,7 +95,17 @@ class Items:
         if len(seen) > self.n:
             return bool(numbered.sum() >= self.n)
         enough = numbered.sum() >= _FEWEST_TO_ASSUME_NUMBERING
-        return bool(enough and counts[numbered].sum() >= counts.sum() / 4)
+        if not enough or counts[numbered].sum() < counts.sum() / 4:
+            return False
+        # One stray just past an end is an off-by-one or a sentinel, sooner than another range.
+        return seen[~numbered].tolist() in ([-1], [self.n + 1]) or not self._fit_a_range(seen)
+
+    def _fit_a_range(self, seen: Array) -> bool:
+        """Whether they are some of `n` evenly spaced numbers, such as range(100, 300)."""
+        if seen.dtype.kind == "f":
+            steps = (seen - seen[0]) / np.diff(seen).min()
+            return bool(np.abs(steps - np.rint(steps)).max() < 1e-6 and steps[-1] < self.n - 0.5)
+        return (int(seen[-1]) - int(seen[0])) // int(np.gcd.reduce(np.diff(seen))) < self.n
 
 
 def _validate(listed: list[Any], n: int | None) -> None:
