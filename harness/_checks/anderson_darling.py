@@ -1,11 +1,13 @@
 """The Anderson-Darling test of fit."""
 
 import math
+from functools import partial
 
 import numpy as np
 import scipy
 
 from harness._checks.base import Context, NotApplicable, Outcome, register_check
+from harness._checks.by_hand import MOST_BY_HAND, add_statistic, is_rounded
 from harness._checks.regions import describe_count
 from harness._checks.tally import Tally
 from harness._values import Floats
@@ -37,18 +39,22 @@ class AndersonDarling(Tally):
         squares = (up_to - self.n * cells.below) ** 2 / (self.n * cells.below * cells.above)
         weights = (cells.probabilities[:-1] + cells.probabilities[1:]) / 2
         value = float(squares @ weights)
-        sample = self.sample()
+        sample, by_hand = self.sample(), None
         if sample is not None and cells.is_smooth:
             ordered = np.sort(sample)
             below, above = law.cdf(ordered), law.sf(ordered)
             # A value rounded onto an end of the support would make the statistic infinite.
-            if min(below[0], above[-1]) > 0 and not self.is_visibly_rounded(ordered):
-                value = statistic(below, above)
+            if min(below[0], above[-1]) > 0:
+                unrounded = statistic(below, above)
+                if not self.is_visibly_rounded(ordered):
+                    value = unrounded
+                elif self.n <= MOST_BY_HAND and is_rounded(self.context):
+                    by_hand = unrounded
         worst = int((squares * (self.n * np.minimum(cells.below, cells.above) >= 1)).argmax())
         region, count, chance = (-np.inf, cells.edges[worst]), up_to[worst], cells.below[worst]
         if chance > 0.5:
             region, count, chance = (cells.edges[worst], np.inf), self.n - count, cells.above[worst]
-        return Outcome(
+        outcome = Outcome(
             statistic=value,
             p_value=p_value(value, self.n),
             critical_value=scipy.optimize.brentq(
@@ -56,6 +62,9 @@ class AndersonDarling(Tally):
             ),
             findings=[describe_count(law, *region, count, chance * self.n, self.n)],
         )
+        if by_hand is not None:
+            add_statistic(outcome, self.context, by_hand, partial(p_value, n=self.n))
+        return outcome
 
 
 def statistic(below: Floats, above: Floats) -> float:

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 
 Effort = Literal["quick", "standard", "thorough"]
 EFFORTS: tuple[Effort, ...] = ("quick", "standard", "thorough")
+BEYOND_FLOATS = note(
+    "The values are whole numbers beyond 2^53, too close together to tell apart: subtract a "
+    "constant from them and from the target."
+)
 
 
 class NotApplicable(Exception):
@@ -101,7 +105,13 @@ class Check(ABC):
 
     def _require_several_values(self) -> None:
         if len(self.context._cells) < 2:
-            raise NotApplicable(note("The law has a single value."))
+            too_large = self._is_beyond_floats()
+            raise NotApplicable(BEYOND_FLOATS if too_large else note("The law has a single value."))
+
+    def _is_beyond_floats(self) -> bool:
+        """Whether the law's typical values are whole numbers that share a float with others."""
+        law = self.context.law
+        return law.discrete and law.atoms is None and abs(law.ppf(np.array([0.5]))[0]) >= 2**53
 
     def update(self, block: "Block") -> None:  # noqa: B027
         """Take in the next values."""

@@ -8,12 +8,13 @@ from annotated_types import Ge, Le, Len
 
 from harness._checks.base import Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
+from harness._checks.by_hand import add_chi_square, is_rounded
 from harness._checks.multinomial import LEAST_EXPECTED, pearson
 from harness._checks.regions import describe_worst
 from harness._checks.tally import Tally
 from harness._errors import InputError
 from harness._laws.cells import Cells, cells_at, pool
-from harness._values import Integers
+from harness._values import Floats, Integers
 from harness.results import note
 
 _MOST_CELLS = 1024
@@ -40,11 +41,8 @@ class ChiSquare(Tally):
         super().__init__(context)
         if cells and edges:
             raise InputError("chi_square takes cells or edges, not both", key="checks")
-        self._own: Cells | None = None
-        if cells:
-            self._own = self._equally_likely(cells)
-        elif edges:
-            self._own = cells_at(context.law, np.array(edges), context._precision)
+        self._asked = self._quantiles(cells) if cells else np.unique(edges or [])
+        self._own = self._cells_at(self._asked) if len(self._asked) else None
         self._own_counts = np.zeros(len(self._own or ()), np.int64)
 
     def update(self, block: Block) -> None:
@@ -81,6 +79,10 @@ class ChiSquare(Tally):
             outcome.details["labels"] = self.context.law.labels
         if fit.simulated:
             outcome.notes.append(note("A cell expects under 5, so the p-value is simulated."))
+        if unrounded := self._unrounded(fit.statistic):
+            outcome.details["by_hand"] = {"statistics": unrounded[0], "df": unrounded[1]}
+            if not self.context._estimated:  # which takes away degrees of freedom
+                add_chi_square(outcome, *unrounded)
         if too_good < too_bad:
             outcome.findings.append(
                 note(
@@ -94,9 +96,27 @@ class ChiSquare(Tally):
             outcome.findings.append(describe_worst(self.context.law, edges, observed, expected))
         return outcome
 
-    def _equally_likely(self, count: int) -> Cells:
-        law = self.context.law
-        return cells_at(law, law.ppf(np.arange(1, count) / count), self.context._precision)
+    def _quantiles(self, count: int) -> Floats:
+        return self.context.law.ppf(np.arange(1, count) / count)
+
+    def _cells_at(self, edges: Floats) -> Cells:
+        return cells_at(self.context.law, edges, self.context._precision)
+
+    def _unrounded(self, statistic: float) -> tuple[list[float], int] | None:
+        """The statistics and df for the cells as they were asked for, if rounding moved them."""
+        if self._own is None or not is_rounded(self.context) or (sample := self.sample()) is None:
+            return None
+        cells = cells_at(self.context.law, self._asked)
+        first = pool(cells.probabilities, 0.0)
+        expected = np.add.reduceat(cells.probabilities, first) * self.n
+        edges = cells.edges[first[1:] - 1]
+        statistics = []
+        for side in (1, -1):  # a value on an edge may be a few floats off it
+            places = np.searchsorted(edges + side * 1e-13 * np.abs(edges), sample)
+            observed = np.bincount(places, minlength=len(expected))
+            statistics.append(float(((observed - expected) ** 2 / expected).sum()))
+        is_same = np.allclose(statistics, statistic, rtol=1e-5)
+        return None if is_same else (statistics, len(expected) - 1)
 
     def _table(self) -> tuple[Cells, Integers, Integers]:
         """Cells, their counts, and the first cell of each pooled run."""
@@ -110,6 +130,6 @@ class ChiSquare(Tally):
                 return self.cells, self.counts, first
         sample = self.sample()
         if sample is not None and wanted >= 2 and self.cells.probabilities.max() < 0.1 / wanted:
-            exact = self._equally_likely(wanted)
+            exact = self._cells_at(self._quantiles(wanted))
             return exact, exact.count(sample), pool(exact.probabilities, least * (1 - 1e-4))
         return self.cells, self.counts, self.cells.group(max(wanted, 1), least)

@@ -1,17 +1,21 @@
 """The Kolmogorov-Smirnov test of fit."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy
 
-from harness._checks.base import Context, Outcome, register_check
+from harness._checks.base import BEYOND_FLOATS, Context, NotApplicable, Outcome, register_check
+from harness._checks.by_hand import MOST_BY_HAND, add_statistic, is_rounded
 from harness._checks.tally import MOST_KEPT, Tally
-from harness._laws.cells import cells_at
+from harness._laws.base import ScalarLaw
+from harness._laws.cells import Cells, cells_at
 from harness._values import Floats
 from harness.results import note
 
 _LARGEST_EXACT_QUANTILE = 1000
+_MOST_BLUR = 0.25
 
 
 @register_check("ks")
@@ -29,7 +33,10 @@ class KolmogorovSmirnov(Tally):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         law = context.law
-        if len(self.cells) < 2 and law.discrete:
+        if len(self.cells) < 2 and self._is_beyond_floats():
+            self.cells = _blurred_cells(law)
+            self.counts = self.cells.no_counts
+        elif len(self.cells) < 2 and law.discrete:
             # Cells that are certain to stay empty, on both sides of the only value.
             only = law.ppf(np.array([0.5]))
             self.cells = cells_at(law, np.append(only - 1, only))
@@ -43,6 +50,7 @@ class KolmogorovSmirnov(Tally):
         outcome = Outcome()
         if sample is not None and (law.discrete or self.cells.is_smooth):
             where, found, expected = self._at_values(np.sort(sample))
+            self._add_by_hand(outcome, sample)
         else:
             where, expected = self.cells.edges, self.cells.below
             found = np.cumsum(self.counts)[:-1] / self.n
@@ -75,6 +83,14 @@ class KolmogorovSmirnov(Tally):
         )
         return outcome
 
+    def _add_by_hand(self, outcome: Outcome, sample: Floats) -> None:
+        n = self.n
+        if n > MOST_BY_HAND or not (is_rounded(self.context) and self.is_visibly_rounded(sample)):
+            return
+        short = np.arange(1, n + 1) / n - self.context.law.cdf(np.sort(sample))
+        statistic = float(max(short.max(), 1 / n - short.min()))
+        add_statistic(outcome, self.context, statistic, lambda d: p_value(d, n))
+
     def _at_values(self, ordered: Floats) -> tuple[Floats, Floats, Floats]:
         """Both cdfs just after, then just before, each distinct value."""
         law, precision = self.context.law, self.context._precision
@@ -91,6 +107,16 @@ class KolmogorovSmirnov(Tally):
             before, after = map(law.cdf, precision.interval(values))
         found = np.concatenate([first[1:], [self.n], first]) / self.n
         return np.concatenate([values, earlier]), found, np.concatenate([after, before])
+
+
+def _blurred_cells(law: ScalarLaw) -> Cells:
+    """For whole numbers that share floats. What a few floats hold counts as the cdf's error."""
+    cells = cells_at(law, law.ppf(np.arange(1, 256) / 256))
+    blur = 2 * np.spacing(np.abs(cells.edges))
+    error = float((law.cdf(cells.edges + blur) - law.cdf(cells.edges - blur)).max())
+    if not 0 < error < _MOST_BLUR:
+        raise NotApplicable(BEYOND_FLOATS)
+    return replace(cells, error=error)
 
 
 def p_value(statistic: float, n: int) -> float:

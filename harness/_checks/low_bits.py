@@ -50,7 +50,11 @@ class LowBits(Check):
         self._row_of = _ALL_RESIDUES * (
             np.searchsorted(self._first, np.arange(len(cells)), "right") - 1
         )
-        self._table = np.zeros((len(self._first), _ALL_RESIDUES), np.int64)
+        # An atom at an end, as in a zero-inflated or capped law, is set aside in a last row.
+        self._heaviest = float((cells.probabilities[1:-1] / np.diff(cells.edges)).max())
+        self._atoms = [end for end in (0, -1) if cells.probabilities[end] > 2 * self._heaviest]
+        self._row_of[self._atoms] = _ALL_RESIDUES * len(self._first)
+        self._table = np.zeros((len(self._first) + 1, _ALL_RESIDUES), np.int64)
         self._lowest = int(cells.edges[0])
         span = int(cells.edges[-1]) - self._lowest + 1
         self._singly = np.zeros(span if span <= _MOST_COUNTED_SINGLY else 0, np.int64)
@@ -74,19 +78,22 @@ class LowBits(Check):
         self._singly += later._singly
 
     def finish(self) -> Outcome:
-        n = int(self._table.sum())
-        findings = self._value_by_value(n)
-        roughness = self._roughness()
+        masses = self.context.law.density(self._lowest + np.arange(float(len(self._singly))))
+        start = int(0 in self._atoms)
+        masses = masses[start:]
+        findings = self._value_by_value(self._singly[start:], self._table.sum() * masses)
+        n, roughness = int(self._table[:-1].sum()), self._roughness()
+        irregular = self._irregular(masses)
         for modulus in _MODULI:
-            table = self._table.reshape(len(self._table), -1, modulus).sum(1)
+            table = self._table[:-1].reshape(len(self._first), -1, modulus).sum(1)
             for regions in _REGIONS:
                 # A region's ends give some residues one value more; that must stay unseen.
-                if (
-                    roughness * modulus * regions * math.sqrt(n) < 0.3
-                    and n >= 2 * _LEAST_EXPECTED * modulus * regions
-                ):
+                visible = 0.3 / (modulus * regions * math.sqrt(max(n, 1)))
+                if roughness < visible and n >= 2 * _LEAST_EXPECTED * modulus * regions:
                     least = max(0.8 / regions, _LEAST_EXPECTED * modulus / n)
-                    findings.append(self._residues(table, pool(table.sum(1) / n, least), modulus))
+                    strays = irregular * float(self._table.sum()) * (irregular >= visible)
+                    first = pool(table.sum(1) / n, least)
+                    findings.append(self._residues(table, first, modulus, strays))
         return worst_of(findings, note("The sample is too small, or the law too uneven, for it."))
 
     def _roughness(self) -> float:
@@ -100,12 +107,25 @@ class LowBits(Check):
             -1, 17
         )
         bends = np.abs(np.diff(masses, 2)).max(1) > 1e-4 * masses.max(1)
-        return math.inf if bends.mean() > 0.2 else float((cells.probabilities[1:-1] / widths).max())
+        return math.inf if bends.mean() > 0.2 else self._heaviest
 
-    def _residues(self, table: Integers, first: Integers, modulus: int) -> Finding:
+    def _irregular(self, every_mass: Floats) -> float:
+        """The probability in scattered holes, and in atoms that hide in cells of many values."""
+        cells = self.context._cells
+        widths = np.diff(cells.edges)
+        inside = cells.edges[:-1, None] + np.ceil(widths[:, None] * np.array([1e-30, 0.5, 1]))
+        likeliest = self.context.law.density(inside.ravel()).reshape(-1, 3).max(1)
+        hidden = np.fmax(cells.probabilities[1:-1] - widths * likeliest, 0).sum()
+        met = likeliest[likeliest > 2 * self._heaviest].sum()
+        return float(max(hidden + met, np.abs(np.diff(every_mass, 2)).sum() / 4))
+
+    def _residues(self, table: Integers, first: Integers, modulus: int, strays: float) -> Finding:
+        """The law itself may put about `strays` values too many, or too few, in any one count."""
         observed = np.add.reduceat(table, first)
         expected = np.repeat(observed.sum(1, keepdims=True) / modulus, modulus, axis=1)
-        fit = pearson(observed.ravel(), expected.ravel(), len(first) * (modulus - 1))
+        allowed = strays + 6 * math.sqrt(strays)
+        unexplained = observed - (observed - expected).clip(-allowed, allowed)
+        fit = pearson(unexplained.ravel(), expected.ravel(), len(first) * (modulus - 1))
         name = note("modulo {modulus} in {regions} regions", modulus=modulus, regions=len(first))
         explain = partial(self._describe, observed, expected, first)
         return Finding(name, fit.statistic, fit.p_value, explain, fit.df)
@@ -129,11 +149,10 @@ class LowBits(Check):
             fair=1 / modulus,
         )
 
-    def _value_by_value(self, n: int) -> list[Finding]:
+    def _value_by_value(self, counts: Integers, expected: Floats) -> list[Finding]:
         """Pearson's sum with its diagonal removed, which stays near normal in sparse cells."""
-        expected = n * self.context.law.density(self._lowest + np.arange(float(len(self._singly))))
         used = expected > max(0.05, float(expected.max(initial=0)) / 100)
-        counts, expected = self._singly[used], expected[used]
+        counts, expected = counts[used], expected[used]
         if len(counts) < 1000:
             return []
         scale = math.sqrt(2 * len(counts))

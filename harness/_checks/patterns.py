@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections import Counter
+from functools import cached_property
 from typing import Annotated, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from annotated_types import Ge, Le
 
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._checks.block import Block
+from harness._checks.by_hand import MOST_BY_HAND
 from harness._checks.multinomial import LEAST_EXPECTED, pearson
 from harness._errors import InputError
 from harness._laws.cells import pool
@@ -18,6 +20,9 @@ from harness._values import Floats, Integers
 from harness.results import Note, note
 
 Share = Annotated[float, Ge(0), Le(1)]
+
+_FIFTH_DECIMAL = 1.001e-5
+_UNSEEN = 0.35  # in standard errors of a share of one half: it takes a level of 0.05 to about 0.06
 
 
 class _Pattern(Check):
@@ -34,16 +39,30 @@ class _Pattern(Check):
     def _categories(self, uniforms: Floats) -> Integers:
         """The category of each pattern. One that is unfinished at a block's end is left out."""
 
+    @cached_property
+    def _grain(self) -> float:
+        """About the largest probability that is rounded to one value of a smooth law."""
+        context = self.context
+        if context._precision.is_double or not context._cells.is_smooth:
+            return 0.0
+        low, high = map(context.law.cdf, context._precision.interval(context._cells.edges))
+        return float((high - low).max(initial=0))
+
+    @cached_property
+    def _is_spread(self) -> bool:
+        """Rounding that cannot matter is left out, so that counts are those found by hand."""
+        return self._grain > self._harmless_grain()
+
+    def _harmless_grain(self) -> float:
+        return _UNSEEN / math.sqrt(self.context.n)
+
     def update(self, block: Block) -> None:
-        cells = self.context._cells
-        if cells.is_smooth and not self.context._precision.floor:
-            uniforms = self.context.law.cdf(block.values)
-        elif (
-            cells.is_smooth and self.context.law.support == (0, 1) and self.context._precision.step
-        ):
-            uniforms = self.context.law.cdf(
-                block.values + block._jitter * self.context._precision.step
-            )
+        cells, law = self.context._cells, self.context.law
+        if cells.is_smooth and not self._is_spread:
+            uniforms = law.cdf(block.values)
+        elif cells.is_smooth:
+            low, high = map(law.cdf, self.context._precision.interval(block.values))
+            uniforms = low + block._jitter * (high - low)
         else:  # spread each value over its cell, which makes a discrete law uniform too
             uniforms = (
                 cells.starts[block._cells] + block._jitter * cells.probabilities[block._cells]
@@ -73,7 +92,12 @@ class _Pattern(Check):
             for start, end in zip(first, [*first[1:], len(self._names)], strict=True)
         ]
         worst = int(scipy.special.kl_div(observed, expected).argmax())
+        spread = note(
+            "Each value is spread at random over the numbers that round to it, so the counts are "
+            "not those found by hand."
+        )
         return Outcome(
+            notes=[spread] if self._is_spread and total <= MOST_BY_HAND else [],
             statistic=fit.statistic,
             p_value=fit.p_value,
             df=fit.df,
@@ -120,8 +144,23 @@ class Poker(_Pattern):
         ]
         super().__init__(context, np.array(ways) / 10**5, list(_HANDS.values()))
         self._within = within
-        if within and (context.law.discrete or (context._precision.step or 0) > 1.001e-5):
+        if within and (
+            context.law.discrete
+            or (context._precision.step or 0) > _FIFTH_DECIMAL
+            or (self._reads_digits() and self._grain > _FIFTH_DECIMAL)
+        ):
             raise NotApplicable(note("It needs values with at least five decimals."))
+
+    def _reads_digits(self) -> bool:
+        """Whether F(x) is x, so that its decimals are those that were written."""
+        x = np.linspace(0, 1, 8)
+        return bool(np.abs(self.context.law.cdf(x) - x).max() < 1e-12)
+
+    def _harmless_grain(self) -> float:
+        if not self._within:
+            return super()._harmless_grain()
+        is_written = self._reads_digits() and not self.context._precision.floor
+        return math.inf if is_written else 0.05 / self.context.n
 
     def _categories(self, uniforms: Floats) -> Integers:
         if self._within:
@@ -161,6 +200,10 @@ class Gap(_Pattern):
             context, chances, [*names, note("a gap of {length} or more", length=longest)]
         )
         self._low, self._high = low, high
+
+    def _harmless_grain(self) -> float:
+        chance = self._high - self._low
+        return super()._harmless_grain() * 2 * math.sqrt(chance * (1 - chance))
 
     def _categories(self, uniforms: Floats) -> Integers:
         return np.diff(np.flatnonzero((self._low <= uniforms) & (uniforms < self._high))) - 1
