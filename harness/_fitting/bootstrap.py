@@ -12,7 +12,8 @@ import scipy
 
 from harness._checks import anderson_darling
 from harness._checks.base import NotApplicable, Outcome
-from harness._fitting.family import Family
+from harness._checks.by_hand import add_chi_square
+from harness._fitting.family import Family, Unfittable
 from harness._laws.precision import Precision
 from harness._values import Floats
 from harness.results import note
@@ -39,7 +40,10 @@ class Bootstrap:
         for _ in range(int(np.clip(_SIMULATED_VALUES // n, *_RUNS))):
             values = self._family.call("rvs", self._parameters, size=n, random_state=rng)
             values = np.sort(self._rounded(values))
-            parameters = self._family.estimate(values)
+            try:
+                parameters = self._family.estimate(values, self._precision)
+            except Unfittable:
+                continue
             if np.isfinite(self._family.call("cdf", parameters, values[0])):
                 resamples.append((values, parameters))
         return resamples
@@ -48,9 +52,8 @@ class Bootstrap:
         if self._family.example.discrete or self._precision.is_double:
             return values
         spacing = self._precision.spacing(values)
-        return np.asarray(
-            (np.floor if self._precision.floor else np.rint)(values / spacing) * spacing
-        )
+        rounded = (np.floor if self._precision.floor else np.rint)(values / spacing) * spacing
+        return np.asarray(rounded.clip(*self._family.support))
 
     def correct(self, name: str, outcome: Outcome, level: float, own_edges: bool) -> Outcome:
         """`outcome` of the check `name`, with the p-value that estimation calls for."""
@@ -72,12 +75,16 @@ class Bootstrap:
             outcome.critical_value = (
                 float(np.quantile(simulated, 1 - level)) if is_in_reach else None
             )
-        outcome.notes.append(
-            note(
-                "The p-value is from {runs} simulated samples, each fitted anew.",
+        origin = note(
+            "The p-value is from {runs} simulated samples, each fitted anew.", runs=len(simulated)
+        )
+        if outcome.p_value < p_value:
+            origin = note(
+                "None of {runs} simulated samples, each fitted anew, fits as badly. The p-value is "
+                "that for known parameters, which is an upper bound.",
                 runs=len(simulated),
             )
-        )
+        outcome.notes.insert(0, origin)
         return outcome
 
     def _textbook_figures(self, outcome: Outcome, level: float) -> None:
@@ -94,6 +101,14 @@ class Bootstrap:
                 p=outcome.fields["textbook_p_value"],
             )
         )
+        outcome.notes.append(
+            note(
+                "The critical value is the textbook's too, but the verdict follows the simulation."
+            )
+        )
+        if by_hand := outcome.details.get("by_hand"):
+            by_hand["df"] -= len(self._family.unknown)
+            add_chi_square(outcome, **by_hand)
 
     def _ks(self, values: Floats, parameters: Parameters) -> float:
         after = before = self._family.call("cdf", parameters, values)

@@ -4,8 +4,8 @@ import numpy as np
 
 from harness._errors import InputError
 from harness._fitting.bootstrap import MOST_VALUES, Bootstrap
-from harness._fitting.family import Family
-from harness._laws.base import ScalarLaw
+from harness._fitting.family import Family, Unfittable
+from harness._laws.base import ScalarLaw, refuse_first
 from harness._sources.base import Source
 from harness._values import Array, Floats
 from harness.results import note
@@ -38,21 +38,32 @@ def fit(family: Family, values: Floats, source: Source) -> tuple[ScalarLaw, Boot
             f"parameters are estimated from at most {MOST_VALUES:,} values; lower the draws",
             key="draws",
         )
-    parameters = family.estimate(values)
-    estimates = family.as_written(parameters)
-    try:
-        if len(values) > len(estimates) and np.isfinite(list(estimates.values())).all():
-            law = family.law(estimates)
-            listed = [f"{name} = {value:.6g}" for name, value in estimates.items()]
-            source.notes.append(
-                note("Estimated by maximum likelihood: {estimates}.", estimates=listed)
-            )
-            return law, Bootstrap(family, values, parameters, source.precision)
-    except InputError:
-        pass
-    low, high = family.example.support
-    if len(values) and "loc" not in family.unknown and (values.min() < low or values.max() > high):
+    low, high = family.support
+    slack = source.precision.slack
+    is_inside = (low - slack(low) <= values) & (values <= high + slack(high))
+    if not is_inside.all() and family.example.support == (low, high):
         return family.example, None
-    raise InputError(
-        f"{family.text} cannot be fitted to these {len(values):,} values", key="target"
-    )
+    try:
+        # An end that the estimates move must take in the good values, or one of them is blamed.
+        law, parameters = _best(family, values[is_inside].clip(low, high), source)
+    except (Unfittable, InputError) as error:
+        refuse_first(
+            ~is_inside, values, note("The support is from {low} to {high}.", low=low, high=high)
+        )
+        raise InputError(
+            f"{family.text} cannot be fitted to these {len(values):,} values: {error}", key="target"
+        ) from None
+    return law, Bootstrap(family, values, parameters, source.precision)
+
+
+def _best(family: Family, values: Floats, source: Source) -> tuple[ScalarLaw, dict[str, float]]:
+    if len(values) <= len(family.unknown):
+        raise Unfittable("it takes more values than there are parameters to estimate")
+    parameters = family.estimate(values, source.precision)
+    estimates = family.as_written(parameters)
+    listed = [f"{name} = {value:.6g}" for name, value in estimates.items()]
+    if not np.isfinite(list(estimates.values())).all():
+        raise Unfittable(f"the estimates are not finite ({', '.join(listed)})")
+    law = family.law(estimates)
+    source.notes.append(note("Estimated by maximum likelihood: {estimates}.", estimates=listed))
+    return law, parameters

@@ -53,3 +53,37 @@ class TestEstimatedParameters:
     def test_refuses_what_it_cannot_estimate(self, target):
         with pytest.raises(InputError):
             in_class([1, 2, 3], target)
+
+    @pytest.mark.parametrize(
+        ("values", "said"),
+        [([4.5, 6.25, -0.3, 1.0], "from 0 to 6.25"), ([-0.3, -1.0], "from 0 to inf")],
+    )
+    def test_blames_the_value_that_no_estimate_can_take_in(self, values, said):
+        result = in_class(values, "uniform(scale=?)")
+        assert result["support"].value == -0.3
+        assert said in str(result)
+
+    def test_values_rounded_to_zero_do_not_bias_a_gamma(self, monkeypatch):
+        monkeypatch.setattr(bootstrap, "_RUNS", (39, 39))
+        case = {"target": "gamma(a=?, scale=?)", "checks": "ks", "decimals": 2}
+        result = in_class(rng().gamma(0.3, 1, 3000).round(2), **case)
+        assert result.verdict == "pass"
+        assert any("from 39 simulated" in item.text for item in result["ks"].notes)
+        wrong = in_class(rng().lognormal(-2, 2, 3000).round(2), **case)
+        assert wrong.verdict == "fail"
+        assert "for known parameters" in wrong["ks"].notes[0].text
+
+    @pytest.mark.parametrize(
+        ("target", "said"),
+        [
+            ("zipf(a=?)", "zipf(a=?): whole-number"),
+            ("poisson(lam=?)", "unknown parameter 'lam'"),
+            ("gamma(a=?, scale=-1)", "a=?, scale=-1 is outside"),
+            ("gamma(a=?, scale=?)", "3 values: Invalid values"),
+        ],
+    )
+    def test_a_refusal_gives_its_cause_in_the_users_words(self, target, said):
+        with pytest.raises(InputError) as caught:
+            in_class([0, 1 / 3, 2 / 7], target)
+        assert said in str(caught.value)
+        assert "0.5" not in str(caught.value)
