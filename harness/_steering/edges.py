@@ -4,7 +4,14 @@ from typing import Annotated
 
 from annotated_types import Ge, Le, Lt, MaxLen, MinLen
 
-from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+from harness._checks.base import (
+    BEYOND_FLOATS,
+    Check,
+    Context,
+    NotApplicable,
+    Outcome,
+    register_check,
+)
 from harness._steering.defects import Defect, defects_among
 from harness._steering.faults import Judge
 from harness._steering.memory import Memory
@@ -93,6 +100,8 @@ class Edges(Check):
         notes = [done, *self._sampler.notes]
         if surveyor.slow_calls:
             notes.append(note("Some calls were too long to finish, but did not look like hangs."))
+        if not defects and len(self.context._cells) < 2 and self._is_beyond_floats():
+            raise NotApplicable(BEYOND_FLOATS)  # a pass would vouch for values that went unjudged
         if not defects:
             return Outcome(verdict="pass", n=n, notes=notes, fields={"witness": None})
         worst = defects[0]

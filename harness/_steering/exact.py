@@ -5,7 +5,14 @@ from typing import Annotated
 
 from annotated_types import Ge, Le, Lt
 
-from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
+from harness._checks.base import (
+    BEYOND_FLOATS,
+    Check,
+    Context,
+    NotApplicable,
+    Outcome,
+    register_check,
+)
 from harness._laws.base import ScalarLaw
 from harness._steering.continuous import measure
 from harness._steering.discrete import Recovered, Row, doubt_about, recover
@@ -58,6 +65,8 @@ class Exact(Check):
                 raise NotApplicable(note("It does not apply to this kind of law."))
             try:
                 self._refuse_too_many(masses, 1, 0)
+                if self._is_beyond_floats():
+                    raise NotApplicable(BEYOND_FLOATS)
                 memory = Memory(self._sampler.draw.call)
                 runner, ordinary = warm_up(self._sampler, self._budget, memory)
                 require_no_state(memory)
@@ -162,7 +171,7 @@ class Exact(Check):
         )
 
     def _error_of_target(self) -> float:
-        return 2 * float(getattr(self.context._cells, "error", 0.0))
+        return 2 * self.context._cells.error
 
 
 def _shortfall(row: Row) -> float:

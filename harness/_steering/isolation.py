@@ -14,10 +14,15 @@ _STUCK_SECONDS = 0.4
 
 
 class Isolated:
-    """Calls `function` in a fork. A call that kills it, or gets stuck, gives None."""
+    """Calls `function` in a fork. A call that gets stuck gives None.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    One that kills the fork gives `crashed(cause, *args)`, with a cause such as "SIGSEGV".
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], crashed: Callable[..., Any] = lambda *_: None
+    ) -> None:
+        self._function, self._crashed = function, crashed
         self._child: tuple[int, Connection] | None = None
 
     def __call__(self, *args: Any) -> Any:
@@ -26,15 +31,22 @@ class Isolated:
             self._child[1].send(args)
             return self._child[1].recv()
         except (EOFError, OSError):
-            self.close()
-            return None
+            code = self._end(self._child)
+            if code == -signal.SIGVTALRM:
+                return None
+            names = {-number.value: number.name for number in signal.Signals}
+            return self._crashed(names.get(code, f"SystemExit: {code}"), *args)
 
     def close(self) -> None:
         if self._child is not None:
-            (pid, pipe), self._child = self._child, None
-            pipe.close()
-            os.kill(pid, signal.SIGKILL)
-            os.waitpid(pid, 0)
+            self._end(self._child)
+
+    def _end(self, child: tuple[int, Connection]) -> int:
+        """The exit code, which a kill does not change once the fork has begun to die."""
+        (pid, pipe), self._child = child, None
+        pipe.close()
+        os.kill(pid, signal.SIGKILL)
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
     def _fork(self) -> tuple[int, Connection]:
         ours, theirs = multiprocessing.Pipe()

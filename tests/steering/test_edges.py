@@ -1,5 +1,7 @@
 import math
+import os
 import shlex
+import signal
 import sys
 
 import numpy as np
@@ -209,6 +211,17 @@ def test_a_call_stuck_in_compiled_code_is_ended_and_the_next_one_served():
     isolated = isolation.Isolated(lambda n: sum(range(n)))
     try:
         assert [isolated(n) for n in (4, 10**15, 5)] == [6, None, 10]
+    finally:
+        isolated.close()
+
+
+@pytest.mark.skipif(not isolation.IS_AVAILABLE, reason="needs fork")
+def test_a_crash_is_told_from_a_hang():
+    isolated = isolation.Isolated(lambda call, n: call(n), crashed=lambda cause, *_: cause)
+    try:
+        assert isolated(signal.raise_signal, signal.SIGUSR1) == "SIGUSR1"
+        assert isolated(os._exit, 3) == "SystemExit: 3"
+        assert isolated(abs, -2) == 2
     finally:
         isolated.close()
 
