@@ -1,5 +1,6 @@
 """An engine's words as a stream of uniforms."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -19,8 +20,16 @@ from harness.results import note
 _LARGEST_UNIFORM = 1 - 2.0**-53
 
 
+def _as_array(words: Any, modulus: int) -> Array:
+    """An engine's `words` may give a list."""
+    if isinstance(words, np.ndarray):
+        return words
+    return np.array(list(map(operator.index, words)), np.uint64 if modulus <= 2**64 else object)
+
+
 def to_uniforms(words: Array, modulus: int) -> Floats:
     """word / modulus, cut to 53 bits so that it never rounds up to 1."""
+    words = _as_array(words, modulus)
     if modulus <= 2**53:
         return words.astype(np.float64) / modulus
     if words.dtype == object:
@@ -60,7 +69,7 @@ class EngineSource(Source):
 
     def words(self, count: int) -> Array:
         if self.engine.words is not None:
-            return self.engine.words(count)
+            return _as_array(self.engine.words(count), self.engine.modulus)
         out = self._room_for(count)
         self._fill(self._state, out)
         return out

@@ -1,6 +1,7 @@
 """A registered generator, or a `Sampler` or `Engine` object, as a source."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -36,5 +37,5 @@ def open_built(
     spec.refuse_all_but([*used, "engine", "pick"], "a sampler")
     engine = None
     if spec.engine is not None:
-        engine = open_engine(spec.engine, entropy_of(child_seed(seed, 0)))
+        engine = partial(open_engine, spec.engine, entropy_of(child_seed(seed, 0)))
     return SamplerSource(built, Supply(seed, engine), spec.options.pick)

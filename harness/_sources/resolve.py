@@ -1,6 +1,7 @@
 """Which kind of source a name stands for."""
 
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any, Literal
 
 from harness._errors import InputError, unknown
 from harness._files import is_file
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from harness._sources.base import Source
 
 Kind = Literal["registered", "built", "code", "data"]
+CODE_SUFFIXES = (".py", ".ipynb")
+DRAWING_METHODS = ("random", "rvs", "sample", "draw", "next")
 _MARKS_OF_CODE = ("random", "rvs", "__next__", "random_raw", "icdf")
 
 
@@ -22,19 +25,25 @@ def kind_of(spec: SourceSpec) -> Kind:
     if isinstance(spec.instance, Sampler | Engine):
         return "built"
     if spec.instance is not None:
-        is_code = callable(spec.instance) or any(hasattr(spec.instance, m) for m in _MARKS_OF_CODE)
-        return "code" if is_code else "data"
+        return "code" if _is_code(spec.instance) else "data"
     if spec.command or spec.name == "-" or spec.name.startswith("/dev/fd/"):
         return "data"
     if spec.name in registry.generators.all():
         return "registered"
     if is_file(spec.folder / spec.name):
-        return "code" if spec.name.lower().endswith((".py", ".ipynb")) else "data"
+        return "code" if spec.name.lower().endswith(CODE_SUFFIXES) else "data"
     if ":" in spec.name[2:] or (spec.name[1:2] == ":" and spec.name[2:3] not in "/\\"):
         return "code"
     message = unknown("generator", spec.name, registry.generators.all())
     message += f" Nor is there a file {spec.folder / spec.name}. See `rng-harness list`."
     raise InputError(" ".join([message, *registry.problems]), key="generator")
+
+
+def _is_code(item: Any) -> bool:
+    # A DataFrame has an attribute for each column, and a method `sample`.
+    holder = type(item) if hasattr(type(item), "__array__") else item
+    marks = _MARKS_OF_CODE if isinstance(item, Collection) else _MARKS_OF_CODE + DRAWING_METHODS
+    return callable(item) or any(hasattr(holder, mark) for mark in marks)
 
 
 def open_source(spec: SourceSpec, seed: "np.random.SeedSequence") -> "Source":

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from harness._sources.base import Draw, Source
 from harness._sources.supply import PlainUniforms, Supply
 from harness._values import Array, Ragged, Values, flatten, stack_rows
 from harness.results import note
+
+if TYPE_CHECKING:
+    from harness._sources.audit import Audit
 
 _COMPARED_DRAWS = 64
 _COMPARED_CHUNKS = 4
@@ -24,6 +27,9 @@ class _EnoughCompared(Exception):
 class SamplerSource(Source):
     def __init__(self, sampler: Sampler, supply: Supply, pick: int | None = None) -> None:
         super().__init__()
+        if sampler.batch and pick is not None:
+            pick = None
+            self.notes.append(note("pick was ignored: every value of each batch was tested."))
         self._sampler, self._supply, self._pick = sampler, supply, pick
         self.declared_target = sampler.target if pick is None else None
         self.cost, self.table_size = sampler.cost, sampler.table_size
@@ -31,14 +37,20 @@ class SamplerSource(Source):
         self._rng: Any = PlainUniforms(supply.refill)
         self._spare: Array | None = None
         self._batch_size = 1.0
+        self._draws = 0
+        self._audit: Audit | None = None
         self.runs_on = supply.engine
         if supply.engine is not None:
             self.resolution = supply.engine.resolution
             self.notes += supply.engine.notes
 
+    def expect(self, draws: int) -> None:
+        self._draws = draws
+
     def start(self, target: Any) -> None:
         from harness._compile.samplers import compile_draw
         from harness._compile.uniforms import Feed
+        from harness._sources.audit import Audit
 
         if self._supply.engine is not None:
             self._supply.engine.start(None)
@@ -48,8 +60,9 @@ class SamplerSource(Source):
         except Exception:  # numba raises many kinds, and plain Python serves in every case
             self.notes.append(note("numba cannot compile this sampler, so it ran interpreted."))
             return
-        if self._agrees_with_python(fill):
-            self._fill, self._rng, self.compiled = fill, Feed(self._supply.refill), True
+        if self.may_compile and self._agrees_with_python(fill):
+            self._audit = Audit(fill, self._sampler.draw, self._supply, self._draws)
+            self._fill, self._rng, self.compiled = self._audit.fill, Feed(self._supply.refill), True
         else:
             self.notes.append(
                 note("Compiled, this sampler gives other values, so it ran interpreted.")
@@ -58,6 +71,7 @@ class SamplerSource(Source):
     def _agrees_with_python(self, fill: Callable[[Any, int], Values]) -> bool:
         """Compare the first values: Python's integers do not overflow, and numba's do."""
         from harness._compile.uniforms import Feed
+        from harness._sources.replay import are_alike
 
         def limited_refill() -> Callable[[], Any]:
             supply, chunks = Supply(np.random.SeedSequence(0)), iter(range(_COMPARED_CHUNKS))
@@ -79,7 +93,7 @@ class SamplerSource(Source):
             if fast is None or slow is None:
                 # Where Python raises on log(0), compiled code returns the infinity.
                 return slow is None and (fast is None or not np.isfinite(fast).all())
-            if fast.shape != slow.shape or not np.allclose(fast, slow, 1e-6, 1e-12, True):
+            if not are_alike(fast, slow):
                 return False
         return True
 
@@ -100,6 +114,15 @@ class SamplerSource(Source):
 
     def seek(self, block: int) -> None:
         self._supply.seek(block)
+        if self._audit is not None:
+            self._audit.is_cut = True
+
+    def place_of(self, index: int) -> None:
+        if self._audit is not None:
+            self._audit.ends_in_the_impossible = True  # no other value is asked about
+
+    def audit(self) -> bool:
+        return self._audit is None or self._audit.passes()
 
     def _draw(self, calls: int) -> Values:
         if self._fill is not None:

@@ -18,10 +18,13 @@ class Supply:
     With a seed per block, a block's values do not depend on who drew the earlier ones.
     """
 
-    def __init__(self, seed: np.random.SeedSequence, engine: EngineSource | None = None) -> None:
-        self.engine = engine
+    def __init__(
+        self, seed: np.random.SeedSequence, open_engine: Callable[[], EngineSource] | None = None
+    ) -> None:
+        self._open_engine = open_engine
+        self.engine = None if open_engine is None else open_engine()
         self._seed = seed
-        self._blocks = 0
+        self.blocks = 0  # the number of the next; always 0 on an engine
         self._generator = np.random.Generator(np.random.PCG64(seed))
         self._chunk = np.empty(_CHUNK)
 
@@ -29,12 +32,21 @@ class Supply:
         """Move to the next block; return whether uniforms already handed out are now stale."""
         if self.engine is not None:
             return False
-        self._generator = np.random.Generator(np.random.PCG64(child_seed(self._seed, self._blocks)))
-        self._blocks += 1
+        self._generator = np.random.Generator(np.random.PCG64(child_seed(self._seed, self.blocks)))
+        self.blocks += 1
         return True
 
     def seek(self, block: int) -> None:
-        self._blocks = block
+        self.blocks = block
+
+    def again(self, block: int) -> "Supply":
+        """Another supply, at the start of `block`, or of the engine's one sequence."""
+        other = Supply(self._seed, self._open_engine)
+        other.seek(block)
+        other.next_block()
+        if other.engine is not None:
+            other.engine.start(None)
+        return other
 
     def refill(self) -> Floats:
         """The next chunk, which may overwrite the last."""

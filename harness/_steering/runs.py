@@ -45,12 +45,16 @@ class Run:
 
     @property
     def fed_compiled_code(self) -> bool:
-        return "Bits._double" in self.takers
+        from harness._sources.code.bits import COMPILED_TAKER
+
+        return COMPILED_TAKER in self.takers
 
     @property
     def took_whole_numbers(self) -> bool:
         """Whether it called the stand-in for a library's whole numbers in a range."""
-        return "_below" in self.takers
+        from harness._sources.code.stand_ins import WHOLE_NUMBER_TAKER
+
+        return WHOLE_NUMBER_TAKER in self.takers
 
 
 class _Script(Stepper):

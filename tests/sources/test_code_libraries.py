@@ -47,3 +47,16 @@ def test_objects_of_the_libraries_are_sources(code):
     source = started(code)
     assert stats.kstest(source.read(2000), stats.uniform.cdf).pvalue > 1e-3
     assert source.reproducible
+
+
+@pytest.mark.parametrize(
+    ("name", "args", "text"),
+    [
+        ("numpy.random:randint", [1, 7, 1000], "randint(low=1, high=7)"),
+        ("numpy:integers", [1, 6, 1000, "int64", True], "randint(low=1, high=7)"),
+        ("scipy:poisson", [3, 0, 1000], "poisson(mu=3)"),
+    ],
+)
+def test_a_size_is_no_part_of_the_law(name, args, text):
+    declared, x = law(started(name, text, args=args).declared_target), np.arange(9.0)
+    assert declared.cdf(x) == pytest.approx(law(text).cdf(x))

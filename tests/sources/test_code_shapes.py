@@ -191,7 +191,7 @@ def test_a_generator_of_event_times_gives_one_outcome_a_call():
         (lambda: random.getrandbits(32) / 2**32, UNIT, Precision(step=2.0**-32, floor=True)),
         (lambda: random.getrandbits(8) / 2**8, UNIT, DOUBLE),
         (lambda: round(random.expovariate(1), 2), "expon()", Precision(step=0.01)),
-        (lambda: float(round(random.expovariate(1))), "expon()", DOUBLE),
+        (lambda: float(round(random.expovariate(1))), "expon()", Precision(step=1)),
     ],
 )
 def test_the_precision_is_read_from_the_values(code, target, precision):
@@ -228,3 +228,26 @@ def test_the_precision_is_read_from_the_values(code, target, precision):
 def test_an_ambiguity_or_a_mistake_names_the_remedy(code, settings, message):
     with pytest.raises(InputError, match=message):
         started(code, UNIT, **settings).read(100)
+
+
+@pytest.mark.parametrize(
+    ("code", "target", "verdict"),
+    [
+        (lambda: round(random.gauss(0, 1), 1), "norm()", "pass"),
+        (lambda: round(random.gauss(100, 30)), "norm(100, 30)", "pass"),
+        (lambda: round(random.gauss(106, 30)), "norm(100, 30)", "fail"),
+        (lambda: round(random.betavariate(2, 9), 2), "beta(2, 9)", "pass"),
+        (lambda: round(random.gauss(0, 0.01), 1), "norm(0, 0.01)", "fail"),
+        (lambda: round(random.random(), 1), UNIT, "fail"),
+    ],
+)
+def test_rounding_is_allowed_for_while_it_leaves_a_law_to_test(code, target, verdict):
+    result = examine(code, target, checks="resolutions", draws=3000)
+    assert result.verdict == verdict
+    assert "The code rounds to" in notes_of(result)
+
+
+@pytest.mark.parametrize("method", ["sample", "draw", "next"])
+def test_an_object_needs_only_one_of_the_methods(method):
+    thing = type("Thing", (), {method: lambda self: 0.25})()
+    assert started(thing, UNIT).read(2).tolist() == [0.25, 0.25]

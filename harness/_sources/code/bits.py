@@ -72,3 +72,7 @@ class Bits:
             error, self._error = self._error, None
             if error is not None:
                 raise error
+
+
+# The frame that asks for a uniform on behalf of numpy's compiled code.
+COMPILED_TAKER = Bits._double.__qualname__

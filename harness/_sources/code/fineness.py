@@ -6,6 +6,7 @@ import numpy as np
 
 from harness._laws.base import ScalarLaw
 from harness._laws.precision import DOUBLE, SINGLE, Precision
+from harness._sources.coarseness import is_too_coarse
 from harness._values import Values, flatten
 from harness.results import Note, note
 
@@ -16,10 +17,15 @@ _FEWEST_BITS, _MOST_BITS = 24, 48
 _FEWEST_DISTINCT = 100
 
 
-def fineness(values: Values, law: Any, rounds: bool) -> tuple[Precision, float, Note | None]:
-    """The precision, the resolution and a remark. `rounds` says that the code calls `round`."""
+def fineness(
+    values: Values, law: Any, rounds: bool, is_example: bool
+) -> tuple[Precision, float, Note | None]:
+    """The precision, the resolution and a remark. `rounds` says that the code calls `round`.
+
+    If the law `is_example` of a family, its scale says nothing of the values.
+    """
     numbers = flatten(values)[:_LOOKED_AT]
-    if numbers.dtype.kind != "f" or not np.isfinite(numbers).all():
+    if numbers.dtype.kind not in ("iuf" if rounds else "f") or not np.isfinite(numbers).all():
         return DOUBLE, 2.0**-53, None
     is_continuous = isinstance(law, ScalarLaw) and not law.discrete
     is_telling = len(numbers) >= _FEWEST_VALUES and is_continuous
@@ -30,10 +36,24 @@ def fineness(values: Values, law: Any, rounds: bool) -> tuple[Precision, float, 
         return Precision(digits=11), 2.0**-24, note("The law was rounded to 16-bit floats.")
     if numbers.dtype == np.float32 or (is_telling and _are_single(numbers)):
         return SINGLE, 2.0**-24, note("The law was rounded to 32-bit floats.")
-    if is_telling and rounds and (places := _decimals(numbers)):
-        remark = note("The code rounds to {places} decimals, and so was the law.", places=places)
-        return Precision(step=10.0**-places), 2.0**-53, remark
-    return DOUBLE, 2.0**-53, None
+    if not (is_telling and rounds) or (places := _decimals(numbers.astype(float))) is None:
+        return DOUBLE, 2.0**-53, None
+    grid = Precision(step=10.0**-places)
+    is_few = len(np.unique(numbers)) < min(_FEWEST_DISTINCT, len(numbers) // 2)
+    if is_few and not is_example and (_is_standard_uniform(law) or is_too_coarse(law, grid)):
+        remark = note(
+            "The code rounds to {places} decimals, too few to stand for this law. That counts "
+            "against it; test it without the rounding.",
+            places=places,
+        )
+        return DOUBLE, 2.0**-53, remark
+    remark = note("The code rounds to {places} decimals, and so was the law.", places=places)
+    return grid, 2.0**-53, remark
+
+
+def _is_standard_uniform(law: ScalarLaw) -> bool:
+    x = np.array([0.0, 0.1, 0.37, 0.9, 1.0])
+    return bool(np.allclose(law.cdf(x), x))
 
 
 def _bits_of_grid(numbers: Any) -> int | None:
@@ -49,8 +69,6 @@ def _are_single(numbers: Any) -> bool:
 
 
 def _decimals(numbers: Any) -> int | None:
-    if len(np.unique(numbers)) < min(_FEWEST_DISTINCT, len(numbers) // 2):
-        return None
     for places in range(13):
         if np.abs(numbers).max() * 10**places < 2**40 and (numbers.round(places) == numbers).all():
             return places

@@ -20,7 +20,9 @@ def _located(name: str) -> Callable[..., str]:
     return lambda loc=0.0, scale=1.0: _law(name, loc=loc, scale=scale)
 
 
-def _integers(low: int, high: int | None = None, endpoint: bool = False) -> str:
+def _integers(
+    low: int, high: int | None = None, size: Any = None, dtype: Any = None, endpoint: bool = False
+) -> str:
     low, high = (0, low) if high is None else (low, high)
     return _law("randint", low=low, high=high + endpoint)
 
@@ -170,4 +172,6 @@ def _scipy_law(owner: Any, args: list[Any], params: dict[str, Any]) -> Any:
     if isinstance(getattr(owner, "dist", None), stats.rv_continuous | stats.rv_discrete):
         return None if args or params else owner
     is_family = isinstance(owner, stats.rv_continuous | stats.rv_discrete)
-    return owner(*args, **params) if is_family and "size" not in params else None
+    if not is_family or "size" in params:
+        return None
+    return owner(*args[: _positional(owner.rvs).index("size")], **params)

@@ -16,10 +16,10 @@ from harness._files import is_file
 from harness._registry import registry
 from harness._sources.code.scripts import Script, Scripts
 from harness._sources.code.workspace import Workspace, discarding_writes, swapped
+from harness._sources.resolve import CODE_SUFFIXES
 from harness._sources.spec import SourceSpec
 from harness.results import Note, note
 
-_SUFFIXES = (".py", ".ipynb")
 _LIBRARIES = ("numpy", "scipy", "random")
 
 
@@ -46,7 +46,7 @@ def locate(spec: SourceSpec) -> Located:
     name = unicodedata.normalize("NFKC", name.strip())  # as Python does with identifiers
     if "(" in name:
         raise InputError(f"name the function alone, and give its arguments with --arg: {spec.name}")
-    if home.lower().endswith(_SUFFIXES) or is_file(spec.folder / home):
+    if home.lower().endswith(CODE_SUFFIXES) or is_file(spec.folder / home):
         return _in_file(spec, spec.folder / home, name)
     if not all(part.isidentifier() for part in home.split(".")):
         raise InputError(f"{home!r} is neither a Python file nor the name of a module")
@@ -79,7 +79,7 @@ def _in_module(spec: SourceSpec, home: str, name: str) -> Located:
 
 def _in_file(spec: SourceSpec, path: Path, name: str) -> Located:
     if not is_file(path):
-        near = [item.name for item in _listed(path.parent) if item.suffix in _SUFFIXES]
+        near = [item.name for item in _listed(path.parent) if item.suffix.lower() in CODE_SUFFIXES]
         hint = f" {unknown('file', path.name, near).partition('. ')[2]}" if near else ""
         raise InputError(f"there is no file {path}.{hint}")
     scripts = Scripts(Workspace(path.parent), spec.params)

@@ -34,7 +34,8 @@ def open_code(spec: SourceSpec, seed: np.random.SeedSequence) -> Source:
         source.setup_seconds = time.perf_counter() - began
         source.notes += code.notes()
         return source
-    if isinstance(subject, list | tuple | np.ndarray):
+    is_frame = hasattr(type(subject), "__array__") and hasattr(subject, "columns")
+    if is_frame or isinstance(subject, list | tuple | np.ndarray):
         from harness._sources.data import open_data
 
         source = open_data(replace(spec, instance=subject))

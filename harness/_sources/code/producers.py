@@ -11,9 +11,9 @@ import numpy as np
 
 from harness._errors import InputError
 from harness._sources.code.arguments import Bound, bind, missing_argument, name_of, signature_of
+from harness._sources.resolve import DRAWING_METHODS
 from harness.results import note
 
-_METHODS = ("random", "rvs", "sample", "draw", "next")
 _CONTAINERS = (list, dict, set, np.ndarray)
 SMALLEST_SIZE = 64
 
@@ -28,8 +28,8 @@ def _method_of(item: Any) -> Any:
     if hasattr(item, "icdf") and hasattr(item, "sample"):  # scipy's newer distributions
         return lambda size=None, rng=None: item.sample(size or (), rng=rng)
     if hasattr(item, "__array__") or inspect.isclass(item) or inspect.ismodule(item):
-        return getattr(item, "random", None)
-    return next((m for name in _METHODS if callable(m := getattr(item, name, None))), None)
+        return method if callable(method := getattr(item, "random", None)) else None
+    return next((m for name in DRAWING_METHODS if callable(m := getattr(item, name, None))), None)
 
 
 def function_of(item: Any) -> Any:
@@ -46,7 +46,7 @@ def instantiate(
     kind: type, method: str | None, args: list[Any], params: dict[str, Any]
 ) -> tuple[Any, list[Any], dict[str, Any], Bound]:
     """What to call on an instance, and the arguments that its constructor leaves for that."""
-    name = method or next((n for n in (*_METHODS, "__call__") if n in dir(kind)), None)
+    name = method or next((n for n in (*DRAWING_METHODS, "__call__") if n in dir(kind)), None)
     if name is None and {"__iter__", "__next__", "random_raw"}.isdisjoint(dir(kind)):
         public = [n for n in dir(kind) if n[0] != "_" and callable(getattr(kind, n))]
         raise InputError(

@@ -79,10 +79,10 @@ class CodeSource(Source):
     def start(self, target: Any) -> None:
         self._law = target
         self._twin = self._open_twin()
-        if self._engine is not None:
-            self._engine.start(None)
-            self._uniforms = PlainUniforms(Supply(self._seed, self._engine).refill)
-            self._router = Router(self._engine.resolution)
+        if (engine := self._engine) is not None:
+            engine.start(None)
+            self._uniforms = PlainUniforms(Supply(self._seed, lambda: engine).refill)
+            self._router = Router(engine.resolution)
         randomness = self._code.randomness if self._engine is None else object
         self._stream = self._run(lambda: Stream(self._producer, self._options, target, randomness))
         self._reach = Reach(vars(self._producer))
@@ -224,8 +224,10 @@ class CodeSource(Source):
         values = to_values(self.outcomes(count), self._stream.shape.has_rows)
         if not self._is_read:
             self._is_read = True
-            rounds = not self._reach.names.isdisjoint({"round", "around"})
-            self.precision, self.resolution, remark = fineness(values, self._law, rounds)
+            rounds = not self._reach.names.isdisjoint({"round", "around", "rint"})
+            self.precision, self.resolution, remark = fineness(
+                values, self._law, rounds, self.target_is_example
+            )
             self.notes += [remark] if remark else []
             if self._engine is not None:
                 self.resolution = max(self.resolution, self._engine.resolution)

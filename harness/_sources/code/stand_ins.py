@@ -22,6 +22,10 @@ def _below(bits: Bits, count: Any) -> Any:
     return math.floor(bits.rng.random() * count)
 
 
+# The frame that asks for a uniform to make a whole number in a range.
+WHOLE_NUMBER_TAKER = _below.__qualname__
+
+
 def _refuse_seed(self: Any, *args: Any, **kwargs: Any) -> None:
     if any(seed is not None for seed in (*args, *kwargs.values())):
         raise GeneratorError("it sets a seed, so it cannot draw from other uniforms")

@@ -9,11 +9,15 @@ from harness._errors import brief
 from harness._files import STRAY_BYTES, guess_encoding
 from harness._sources.data.reading import Reading
 from harness._sources.data.streams import Stream
+from harness.results import note
 
 _FILE_HEAD_BYTES = 2**16
 _PIPE_HEAD_BYTES = 2**13  # a slow program should not be kept waiting for
 MOST_ROW_CHARACTERS = 2**24
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# Words without an ASCII letter. Western text has few, for its accents stand among such letters.
+_UNLIKE_ASCII = re.compile(r"(?<![A-Za-z\x80-\uffff])[\x80-\uffff]{2,}(?![A-Za-z\x80-\uffff])")
+_WESTERN = set("áéíóúüñÁÉÍÓÚÜÑçÇàÀ×÷")  # noqa: RUF001
 
 
 class Text:
@@ -40,6 +44,15 @@ class Text:
             )
         if self.is_whole and not self.head.strip():
             raise reading.problem("it is empty")
+        if reading.guessed_code_page and (word := _garbled_word(self.head)):
+            reading.is_garbled = True
+            reading.remark(
+                note(
+                    "The text was read as cp1252, and {word} looks like another encoding. If so, "
+                    "name it, as in --encoding cp1251 or --encoding gbk.",
+                    word=brief(word, 30),
+                )
+            )
 
     def _decoder(self) -> io.IncrementalNewlineDecoder:
         errors = STRAY_BYTES if self._encoding.startswith("utf-8") else "replace"
@@ -69,6 +82,15 @@ class Text:
                 raise self._reading.problem(cause, line)
         if rest := (rest + decoder.decode(b"", True)).rstrip("\0\x1a"):
             yield line, rest
+
+
+def _garbled_word(text: str) -> str | None:
+    """A word of another script that was read as cp1252, if there seems to be one."""
+    for word in _UNLIKE_ASCII.findall(text):
+        letters = set(word)
+        if len(letters) > 1 and any("À" <= c <= "ÿ" for c in letters - _WESTERN):
+            return str(word)
+    return None
 
 
 def _last_line_end(text: str) -> int:

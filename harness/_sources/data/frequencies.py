@@ -10,9 +10,10 @@ import numpy as np
 from harness._errors import brief
 from harness._sources.base import BLOCK
 from harness._sources.data.classes import class_marks, join_class, refuse_midpoints
+from harness._sources.data.doubts import refuse_what_is_not_counted
 from harness._sources.data.extraction import Labels, as_array, is_summary
 from harness._sources.data.layout import Row, Table, is_comment, survey
-from harness._sources.data.numbers import decimal_mark, to_number, unreadable
+from harness._sources.data.numbers import decimal_mark, is_number, to_number, unreadable
 from harness._sources.data.reading import Chunk, Reading, as_objects
 from harness._sources.data.tallies import find_tally, is_count_heading
 from harness._values import Array, Integers
@@ -41,10 +42,11 @@ def frequency_values(
     is_wide = table is None and len(filled) in range(2, 6) and len(filled[-1].cells) > 3
     if is_wide and is_count_heading(filled[-1].cells[0]):  # counts below values
         Table(filled[:-2], [], [], []).remark_on_titles(reading)
-        pairs = zip_longest(filled[-2].cells, filled[-1].cells, fillvalue="")
-        head = rows = [Row(line, list(pair)) for line, pair in enumerate(pairs, 1)]
+        table = _on_end(*filled[-2:])
+        head = rows = table.body
         reading.line_word = "column"
-        table = Table([], [str(cell) for cell in head[0].cells], head[1:], [0, 1])
+    elif is_wide and layout is None and not is_number(filled[-1].cells[0]):
+        refuse_what_is_not_counted(_on_end(*filled[-2:]), 0, 1, reading)
     table = table or survey(head, reading, by_space)
     columns = find_tally(table, reading)
     if columns is None:
@@ -53,6 +55,13 @@ def frequency_values(
     first_line = table.body[0].line
     body = (r for r in rows if r.line >= first_line and r.cells and not is_comment(r.cells[0]))
     return _expand(*_tally(list(islice(body, MOST_TABLE_ROWS + 1)), *columns, reading), reading)
+
+
+def _on_end(values: Row, counts: Row) -> Table:
+    """A table that runs across, as two columns."""
+    pairs = zip_longest(values.cells, counts.cells, fillvalue="")
+    headings, *body = [Row(line, list(pair)) for line, pair in enumerate(pairs, 1)]
+    return Table([], [str(cell) for cell in headings.cells], body, [0, 1])
 
 
 def _tally(

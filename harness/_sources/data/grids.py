@@ -43,6 +43,28 @@ class Decimal(Precision):
 
 
 @dataclass(frozen=True)
+class RoundedCounts(Decimal):
+    """Whole numbers written to significant digits, as 1.00003e+07.
+
+    One in ten may lie just half-way. C rounds it to the even digit, and a spreadsheet outward.
+    """
+
+    def interval(self, x: Floats) -> tuple[Floats, Floats]:
+        """The whole numbers in (low, high] are written as `x`, if ties go to the even digit."""
+        low, high = super().interval(x)
+        is_odd = np.rint(x / self.spacing(x)) % 2 == 1
+        low, high = np.where(is_odd, low, low - 0.5), np.where(is_odd, high - 0.5, high)
+        return np.minimum(np.floor(low), x - 1), np.floor(high)
+
+    def cut_near(self, x: Floats) -> tuple[Floats, Floats]:
+        """Only beyond an odd digit, where both ways of rounding a tie agree."""
+        spacing = self.spacing(x)
+        between = np.sign(x) * (2 * np.floor(np.abs(x) / spacing / 2 + 1e-9) + 1.5) * spacing
+        between = np.rint(between)
+        return between, between - (between > 0)
+
+
+@dataclass(frozen=True)
 class Classes(Precision):
     """Each value stands for the whole class that it lies in."""
 

@@ -14,6 +14,7 @@ from harness._sources.data.layout import MOST_HEAD_ROWS, Row, Table, value_test
 from harness._sources.data.numbers import to_number
 from harness._sources.data.reading import Chunk, Reading, as_objects
 from harness._sources.data.selection import select
+from harness._sources.data.series import is_tally
 from harness._values import Array
 
 
@@ -33,7 +34,7 @@ def held_values(data: Any, reading: Reading) -> Iterator[Chunk]:
 
 
 def _values(data: Any, reading: Reading) -> Iterator[Chunk]:
-    if _is_tally(data, reading.options.layout):
+    if is_tally(data, reading):
         data = dict(data.items())
     if isinstance(data, Mapping) and not any(np.ndim(count) for count in data.values()):
         reading.options = reading.options.model_copy(update={"layout": "frequencies"})
@@ -53,14 +54,6 @@ def _values(data: Any, reading: Reading) -> Iterator[Chunk]:
             raise reading.problem("a frequency table needs values and counts", key="layout")
         is_one_row = array.ndim > 1 and array.size == array.shape[-1] and not reading.wants_rows
         yield from _chunks([array.ravel() if is_one_row else array], reading)
-
-
-def _is_tally(data: Any, layout: str | None) -> bool:
-    """Whether `data` is a Series of counts, such as `value_counts()` gives."""
-    if not hasattr(data, "to_frame") or not hasattr(data, "items"):
-        return False
-    is_counted = data.name == "count" and type(data.index).__name__ != "RangeIndex"
-    return layout == "frequencies" or (layout is None and is_counted)
 
 
 def _array(data: Any, reading: Reading) -> Array:

@@ -43,6 +43,7 @@ class Reading:
         self.precision: Precision | None = None  # if the format itself settles it
         self.written: list[str] = []  # some of the values as the text spells them
         self.guessed_code_page = False
+        self.is_garbled = False  # whether that guess looks wrong
         self.line_word = "line"
         self.notes: dict[str, Note] = {}
 
@@ -54,6 +55,8 @@ class Reading:
         return f"{self.name}, {self.line_word} {line}"
 
     def problem(self, cause: str, line: int | None = None, key: str = "generator") -> InputError:
+        if self.is_garbled and key != "encoding" and not cause.isascii():
+            cause += "; the text does not look like cp1252, so name its --encoding"
         return InputError(f"{self.name if line is None else self.place(line)}: {cause}", key=key)
 
     def refuse_options(self, kind: str, *names: str) -> None:

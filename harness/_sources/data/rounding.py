@@ -8,16 +8,15 @@ import re
 
 import numpy as np
 
-from harness._laws.base import ScalarLaw
 from harness._laws.precision import DOUBLE, SINGLE, Precision
-from harness._sources.data.grids import Decimal
+from harness._sources.coarseness import is_too_coarse
+from harness._sources.data.grids import Decimal, RoundedCounts
 from harness._sources.data.reading import Reading
 from harness._values import Array
-from harness.results import note
+from harness.results import Note, note
 
 _SAMPLED = 4096
 _DOUBLE_DIGITS = 15  # a double that went through a little arithmetic keeps as many
-_COARSEST_SHARE = 0.499
 _WRITTEN = re.compile(r"[-+]?(\d*)\.?(\d*)(?:[ed]([-+]?\d{1,3}))?", re.IGNORECASE)
 
 
@@ -43,7 +42,7 @@ def find_precision(values: Array, reading: Reading) -> Precision:
             )
         )
     law = reading.known_law if reading.is_continuous else None
-    if grid.step == 1 and law and largest_share(law, grid) > _COARSEST_SHARE:
+    if grid.step == 1 and law and is_too_coarse(law, grid):
         reading.remark(
             note(
                 "The values are whole numbers, too coarse to be this law rounded. For a discrete "
@@ -54,13 +53,29 @@ def find_precision(values: Array, reading: Reading) -> Precision:
     return DOUBLE if grid.is_double else _noted(grid, reading)
 
 
-def largest_share(law: ScalarLaw, grid: Precision) -> float:
-    """About the most probability that one written value stands for."""
-    with np.errstate(all="ignore"):
-        x = law.ppf(np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99]))
-        spacing = grid.spacing(x)
-        low, high = grid.interval(np.rint(x / spacing) * spacing)
-        return float(np.nan_to_num(law.cdf(high) - law.cdf(low)).max())
+def precision_of_counts(values: Array, reading: Reading) -> Precision:
+    """Whole numbers are exact, unless exponents show that their last digits were not written."""
+    spelt = [match for text in reading.written if (match := _WRITTEN.fullmatch(text))]
+    if not any(match[3] for match in spelt) or not reading.is_discrete:
+        return DOUBLE
+    numbers = np.unique(np.abs(values.astype(float)))[-_SAMPLED:]
+    digits = max(len(f"{number:.0f}".rstrip("0")) for number in numbers.tolist())
+    digits = max(digits, _digits_written(reading.written)[1])
+    grid = RoundedCounts(digits=digits, base=10)
+    is_spelt_out = any(not match[3] and len(match[1]) > digits for match in spelt)
+    if is_spelt_out or grid.is_double or not 0 < digits <= np.log10(numbers[-1]):
+        return DOUBLE
+    if len(numbers) == 1 or (reading.known_law and reading.known_law.offset):
+        return DOUBLE
+    reading.remark(_on_digits(digits))
+    return grid
+
+
+def _on_digits(digits: int) -> Note:
+    return note(
+        "The values have {digits} significant digits, and the law was rounded likewise.",
+        digits=digits,
+    )
 
 
 def _decimals(grid: Precision) -> int:
@@ -76,10 +91,7 @@ def _noted(grid: Precision, reading: Reading) -> Precision:
             decimals=_decimals(grid),
         )
     elif grid.base == 10:
-        remark = note(
-            "The values have {digits} significant digits, and the law was rounded likewise.",
-            digits=grid.digits,
-        )
+        remark = _on_digits(grid.digits)
     else:
         remark = note("The values have single precision, and the law was rounded likewise.")
     if not reading.is_discrete:

@@ -12,7 +12,7 @@ from harness._sources.data.grids import Decimal
 from harness._sources.data.integers import as_words, in_usual_type
 from harness._sources.data.queue import Queue
 from harness._sources.data.reading import Chunk, Reading
-from harness._sources.data.rounding import find_precision
+from harness._sources.data.rounding import find_precision, precision_of_counts
 from harness._sources.data.streams import Stream
 from harness._sources.data.truncation import Truncation, laws_of_columns, rounded
 from harness._sources.engines import to_uniforms
@@ -25,7 +25,6 @@ _FEWEST_SORTED = 15
 
 class DataSource(Source):
     redrawable = False
-    target_is_example = False
 
     def __init__(
         self, reading: Reading, chunks: Callable[[], Iterator[Chunk]], stream: Stream | None = None
@@ -138,6 +137,7 @@ class DataSource(Source):
             self.precision = reading.precision
             return
         if reading.takes_integers and numbers.dtype.kind != "f":
+            self.precision = precision_of_counts(numbers, reading)
             return
         self.precision = grid = find_precision(numbers, reading)
         if grid == SINGLE:

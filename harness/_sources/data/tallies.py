@@ -2,8 +2,8 @@
 
 import re
 
-from harness._errors import InputError
 from harness._sources.data.classes import is_class
+from harness._sources.data.doubts import doubt_the_tally, in_doubt, refuse_what_is_not_counted
 from harness._sources.data.extraction import Labels
 from harness._sources.data.layout import Table, fold
 from harness._sources.data.numbers import is_number, to_number
@@ -15,6 +15,9 @@ _COUNT_HEADING = re.compile(
     r"((\w+ )?fre[cq].*|observed|observad[oa]s?|counts?|conteo|recuento|veces|f_?[ioa]?|[no]_?i|o)"
 )
 _WEAK_COUNT_HEADING = re.compile(r"n|obs\.?|cantidad|casos|times|total")
+# These head a sample of counts as often as they head frequencies.
+_EITHER_HEADING = re.compile(r"counts?|conteo|recuento|veces")
+_VALUE_HEADING = re.compile(r"val(ue|or)(e?s)?|[xk](_?i)?|cara|face|outcome|result(ado)?")
 _BOUND_HEADING = re.compile(
     r"(lim\w*\.? ?)?(inf|sup)\w*\.?|l_?[is]|desde|hasta|from|to|(low|upp)er.*|low|high"
 )
@@ -33,10 +36,14 @@ def find_tally(table: Table, reading: Reading) -> tuple[list[int], int] | None:
     if options.column is not None:
         counts = table.find(options.column, reading)
         if options.layout is None and counts not in headed:
+            if counts != used[0]:
+                refuse_what_is_not_counted(table, used[0], counts, reading)
             return None
     elif headed:
         counts = headed[0]
     else:  # the counts are on the right, unless only the left can hold them
+        if options.layout is None and len(used) == 2:
+            refuse_what_is_not_counted(table, used[0], used[1], reading)
         is_left = used[1] not in table.columns or table.is_index(used[1])
         is_left = is_left or bool(reading.labels and not table.numbers(used[1]))
         counts = used[0] if is_left and table.numbers(used[0]) else used[1]
@@ -50,7 +57,15 @@ def find_tally(table: Table, reading: Reading) -> tuple[list[int], int] | None:
         # "hour, count" lists a count for each hour; it does not tally the hours.
         is_listing = table.is_index(values[0]) and reading.plausible(table.numbers(counts))
         if is_listing and not reading.plausible(table.numbers(values[0])):
-            raise _in_doubt(reading)
+            raise in_doubt(reading)
+        if (
+            table.is_index(values[0])
+            and not reading.labels
+            and _EITHER_HEADING.fullmatch(fold(table.heading(counts)))
+            and not _VALUE_HEADING.fullmatch(fold(table.heading(values[0])))
+        ):
+            hours = table.numbers(values[0])  # a total has none
+            doubt_the_tally(hours, table.numbers(counts)[: len(hours)], reading)
         return values, counts
     tallies = table.numbers(counts)
     if len(used) > 2 or not tallies or any(n % 1 or n < 0 for n in tallies):
@@ -92,12 +107,4 @@ def _counts_rather(table: Table, keys: int, counts: int, reading: Reading) -> bo
         return True
     if not is_index or (as_values and not as_table):
         return False
-    raise _in_doubt(reading)
-
-
-def _in_doubt(reading: Reading) -> InputError:
-    return reading.problem(
-        "its columns may be values with their counts, or row numbers with values; add "
-        "--layout frequencies or --layout values",
-        key="layout",
-    )
+    raise in_doubt(reading)

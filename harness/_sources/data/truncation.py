@@ -6,9 +6,9 @@ import numpy as np
 
 from harness._laws.base import ScalarLaw
 from harness._laws.precision import Precision
+from harness._sources.coarseness import largest_share
 from harness._sources.data.grids import Decimal
 from harness._sources.data.reading import Reading
-from harness._sources.data.rounding import largest_share
 from harness._values import Array, Floats
 
 _HARMLESS_SHARE = 1e-6
