@@ -1,10 +1,17 @@
 """Does a generator cost what it says?"""
 
+from typing import TYPE_CHECKING
+
 from harness._checks.base import Check, Context, NotApplicable, Outcome, register_check
 from harness._checks.combining import least_of
 from harness._checks.multinomial import normal_p
 from harness._plugins.declarations import Cost
-from harness.results import Part, note
+from harness.results import Note, Part, note
+
+if TYPE_CHECKING:
+    from harness._counting.measure import Mean
+
+_MOST_HINTS = 16
 
 _NAMES = {
     "uniforms": note("uniforms"),
@@ -24,8 +31,9 @@ class DeclaredCost(Check):
     """The counted uniforms, comparisons, logarithms and iterations against the declared ones.
 
     Null hypothesis: each declared figure is the true mean. The sampler runs interpreted, on
-    ideal uniforms, and each mean count gets a z test; the statistic is the worst z. Time is
-    reported but never judged.
+    ideal uniforms, and each mean count gets a z test; the statistic is the worst z. Before a gap
+    counts against it, chosen uniforms look for rare values whose cost would explain the gap.
+    Time is reported but never judged.
     """
 
     _scope = "source"
@@ -56,6 +64,7 @@ class DeclaredCost(Check):
         }
         if not scores:
             raise NotApplicable(note("None of the declared costs could be counted."))
+        notes = self._allow_for_rare_values(means, scores)
         worst = max(scores, key=lambda name: abs(scores[name]))
         shown = (
             "iterations" if abs(scores.get("iterations", 0)) > 0.9 * abs(scores[worst]) else worst
@@ -77,5 +86,36 @@ class DeclaredCost(Check):
                     theory=self._declared[shown],
                 )
             ],
+            notes=notes,
             details={"measures": [item.model_dump() for item in beside_theory(means, self._cost)]},
         )
+
+    def _allow_for_rare_values(
+        self, means: "dict[str, Mean]", scores: dict[str, float]
+    ) -> list[Note]:
+        """Correct `scores`, from the worst down, until the worst is one that stands."""
+        from harness._counting.measure import without_rare_calls
+
+        left = {name for name in scores if means[name].may_owe_to_rare_calls(self._declared[name])}
+        notes = []
+        while (name := max(scores, key=lambda name: abs(scores[name]))) in left:
+            left.remove(name)
+            theory = without_rare_calls(
+                name, means, self._draw, self._cost, self.context.seed, self._crowded_uniforms()
+            )
+            scores[name] = means[name].z_against(theory)
+            if not scores[name]:
+                notes = [
+                    note(
+                        "Values too rare to be met in the count have a very different cost, "
+                        "which can explain its gap from the declared one."
+                    )
+                ]
+        return notes
+
+    def _crowded_uniforms(self) -> list[float]:
+        """Where inversion would meet the target's values: a long search hides where they crowd."""
+        law = self.context.law
+        if law.atoms is None:
+            return []
+        return list(law.cdf(law.atoms[:: len(law.atoms) // _MOST_HINTS + 1]).tolist())

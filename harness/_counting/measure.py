@@ -1,10 +1,13 @@
 """Mean counts for each value, with confidence intervals, beside the declared cost."""
 
 import math
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 
+from harness._counting.rare import RareCalls
 from harness._counting.tracked import COMPARISONS, ESCAPES, KINDS, UNIFORMS, Tracked, totals
 from harness._counting.watching import watching
 from harness._plugins.declarations import Cost
@@ -19,6 +22,9 @@ _PILOT_CALLS = 10
 _OPERATIONS = 100_000  # counting is interpreted: this many take a few tenths of a second
 _MOST_UNIFORMS_A_CALL = 200_000
 _Z_95 = 1.959964
+_Z_SUSPECT = 1.9
+_Z_STEADY = 0.8  # the same z in every run would add up to a bias in a history
+_Z_CERTAIN = 7.0
 
 
 class _TooCostly(BaseException):
@@ -27,26 +33,41 @@ class _TooCostly(BaseException):
 
 @dataclass(frozen=True)
 class Mean:
-    """A mean of `n` counts. `jump` is the farthest that any lay from it."""
+    """A mean of `n` counts, of calls that gave `size` values on average.
+
+    `jump` is the farthest that any lay from it.
+    """
 
     value: float
     variance: float
     n: int
     jump: float
+    size: float
 
     @classmethod
     def of(cls, counts: Floats, sizes: Floats) -> "Mean":
         """Total count over total size, with the variance of that ratio by the delta method."""
-        value = float(counts.sum() / sizes.sum())
-        residuals = (counts - value * sizes) / sizes.mean()
-        return cls(value, float(residuals.var(ddof=1)), len(counts), float(abs(residuals).max()))
+        value, size = float(counts.sum() / sizes.sum()), float(sizes.mean())
+        residuals = (counts - value * sizes) / size
+        jump = float(abs(residuals).max())
+        return cls(value, float(residuals.var(ddof=1)), len(counts), jump, size)
 
-    def z_against(self, theory: float) -> float:
-        """Bernstein's form of the variance: a rare cost that was missed is then no alarm."""
+    def z_against(self, theory: float, jump: float = 1.0) -> float:
+        """Bernstein's form of the variance: a rare cost that was missed is then no alarm.
+
+        It holds for a cost within `jump` of the mean, or no farther than those that were met.
+        """
         gap = self.value - theory
         if abs(gap) <= 1e-9 * max(1.0, abs(theory)):
             return 0.0
-        return gap / math.sqrt((self.variance + max(1.0, self.jump) * abs(gap)) / self.n)
+        return gap / math.sqrt((self.variance + max(jump, self.jump) * abs(gap)) / self.n)
+
+    def may_owe_to_rare_calls(self, theory: float) -> bool:
+        """Whether its gap from theory both matters and could come from calls that were not met."""
+        if self.z_against(theory, max(1.0, self.value)) > _Z_CERTAIN:  # none costs less than 0
+            return False
+        is_steady = self.variance < abs(self.value - theory)
+        return abs(self.z_against(theory)) > (_Z_STEADY if is_steady else _Z_SUSPECT)
 
     def interval(self) -> tuple[float, float]:
         margin = _Z_95 * math.sqrt(self.variance / self.n)
@@ -116,14 +137,48 @@ def count(
         return {}
     if not sizes.any():
         return {}
-    means = {kind: Mean.of(counts[:, index], sizes) for index, kind in enumerate(kinds)}
-    if cost.search_steps is not None and "comparisons" in means:
-        steps = counts[:, COMPARISONS] - cost.comparisons_outside_search
-        means["search_steps"] = Mean.of(steps, sizes)
+    names = list(kinds)
+    if cost.search_steps is not None and "comparisons" in kinds:
+        names.append("search_steps")
     if cost.uniforms_per_iteration:
-        trials = (counts[:, UNIFORMS] - cost.uniforms_outside_loop) / cost.uniforms_per_iteration
-        means["iterations"] = Mean.of(trials, np.ones(len(trials)))
-    return means
+        names.append("iterations")
+    return {name: Mean.of(*_figure(name, counts, sizes, cost)) for name in names}
+
+
+def _figure(name: str, counts: Floats, sizes: Floats, cost: Cost) -> tuple[Floats, Floats]:
+    """What each call adds to the figure called `name`, and to the number that it is divided by."""
+    if name == "search_steps":
+        return counts[..., COMPARISONS] - cost.comparisons_outside_search, sizes
+    if name == "iterations":
+        in_loop = counts[..., UNIFORMS] - cost.uniforms_outside_loop
+        return in_loop / (cost.uniforms_per_iteration or 1), np.ones_like(sizes)
+    return counts[..., KINDS.index(name)], sizes
+
+
+def without_rare_calls(
+    name: str,
+    means: dict[str, Mean],
+    draw: Draw,
+    cost: Cost,
+    seed: np.random.SeedSequence,
+    hints: Sequence[float] = (),
+) -> float:
+    """The declared figure, less what it may owe to calls unlike any that were counted.
+
+    `hints` are uniforms at which such calls are likely.
+    """
+    mean, theory = means[name], float(getattr(cost, name))
+    side, track = math.copysign(1, theory - mean.value), "comparisons" in means
+
+    def excess(counts: Floats, size: float) -> float:
+        spent, values = _figure(name, counts, np.asarray(size), cost)
+        return float(side * (spent - mean.value * values) / mean.size - max(1.0, mean.jump))
+
+    with watching(draw.call) if track else nullcontext(), np.errstate(all="ignore"):
+        share = RareCalls(draw, track, excess, hints).share_of(
+            abs(theory - mean.value), mean.n, seed
+        )
+    return theory - side * share
 
 
 def beside_theory(means: dict[str, Mean], cost: Cost) -> list[Measure]:
