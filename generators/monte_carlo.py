@@ -16,7 +16,7 @@ from annotated_types import Ge, Gt, Le, Lt
 from harness import Cost, Formula, ParameterError, Sampler, Uniforms, register_generator
 
 from ._expectation import expectation
-from .combinators._parts import Part
+from ._parts import Part
 
 __all__ = ["Estimate", "estimate_mean", "estimate_sum"]
 

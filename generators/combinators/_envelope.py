@@ -90,8 +90,13 @@ def _beside_ends(law: ScalarLaw) -> Floats:
     """Points just either side of where a law's parts begin and end, to find gaps between them."""
     ends = np.array([end for end in law.support if np.isfinite(end)])
     step = 1.0 if law.discrete else 32 * np.spacing(np.abs(ends))
-    inside = [_beside_ends(part) for part in getattr(law, "laws", ())]
-    return np.concatenate([ends - step, ends + step, *inside])
+    return np.concatenate([ends - step, ends + step, *map(_beside_ends, _made_of(law))])
+
+
+def _made_of(law: ScalarLaw) -> list[ScalarLaw]:
+    """The laws within a combinator's law, a `mixture(...)` or a `truncate(...)`."""
+    mixed = [part for _, part in getattr(law, "parts", ())]
+    return [*getattr(law, "laws", ()), *mixed, *([law.whole] if hasattr(law, "whole") else [])]
 
 
 def _probes(target: ScalarLaw, proposal: ScalarLaw) -> Floats:

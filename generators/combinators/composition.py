@@ -7,14 +7,12 @@ from typing import Any
 from harness import Formula, ParameterError, Sampler, ScalarLaw, Uniforms, register_generator
 
 from .._domains import Probability
+from .._grid import drawable
+from .._parts import COUNTS, Draw, Part, numeric, parts_of, total_cost, total_table
 from ..continuous.uniform import uniform
 from ._averaged import Averaged
 from ._laws import Mixture
-from ._parts import COUNTS, Draw, Part, numeric, parts_of, total_cost, total_table
 from ._transformed import NotDerivable
-
-_NEGLIGIBLE_WEIGHT = 2.0**-64  # only U = 0 could choose it, and far too often
-_RARE_WEIGHT = 0.01
 
 
 @register_generator("composition")
@@ -32,7 +30,7 @@ def composition(weights: list[Probability], components: list[Sampler]) -> Sample
     calls = [
         (weight / total, part)
         for weight, part in zip(weights, parts, strict=True)
-        if weight >= _NEGLIGIBLE_WEIGHT
+        if drawable(weight)
     ]
     weights, parts = [weight for weight, _ in calls], [part for _, part in calls]
     choose, comparisons = _bisection(calls, 0.0)
@@ -40,7 +38,7 @@ def composition(weights: list[Probability], components: list[Sampler]) -> Sample
     def draw(rng: Uniforms) -> Any:
         return choose(rng, rng.random())
 
-    cost = total_cost(calls, {"uniforms": 1, "comparisons": comparisons}, _seldom_seen(calls))
+    cost = total_cost(calls, {"uniforms": 1, "comparisons": comparisons})
     target = Mixture(weights, [part.law for part in parts])
     return Sampler(draw, target, cost, total_table(parts, len(parts) - 1))
 
@@ -62,17 +60,6 @@ def _bisection(calls: Sequence[tuple[float, Part]], start: float) -> tuple[Any, 
         return left(rng, u) if u < cut else right(rng, u)
 
     return choose, fsum(weight for weight, _ in calls) + on_left + on_right
-
-
-def _seldom_seen(calls: Sequence[tuple[float, Part]]) -> list[str]:
-    """The counts that owe much to a component too rare for a short count to meet."""
-    return [
-        name
-        for weight, part in calls
-        for name, count in part.counts.items()
-        if weight < _RARE_WEIGHT
-        and count > 10 + fsum(share * other.counts.get(name, 0) for share, other in calls)
-    ]
 
 
 @register_generator("composition.continuous")

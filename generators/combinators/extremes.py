@@ -7,8 +7,8 @@ from annotated_types import Ge, Le
 
 from harness import Sampler, Uniforms, register_generator
 
+from .._parts import Draw, parts_of, total_cost, total_table
 from ._laws import Extreme
-from ._parts import Draw, parts_of, total_cost, total_table
 
 Copies = Annotated[int, Ge(1), Le(100_000)]
 

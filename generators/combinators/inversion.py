@@ -3,7 +3,7 @@
 import harness
 from harness import Cost, Formula, ParameterError, Sampler, ScalarLaw, Uniforms, register_generator
 
-from ._parts import numeric
+from .._parts import numeric
 from ._transformed import NotDerivable, Transformed
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from harness import InputError, ParameterError, Sampler, ScalarLaw, Uniforms, register_generator
 
 from .._domains import Positive
+from .._parts import COUNTS, Draw, Part, numeric, total_cost, total_table
 from ._envelope import find_envelope
 from ._laws import listed_values
-from ._parts import COUNTS, Draw, Part, numeric, total_cost, total_table
 
 _LARGEST_C = 1e6
 _ROUNDING = 1e-9

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from harness import Cost, Sampler, Uniforms
 
-from ._grid import HALF_STEP
+from .._grid import HALF_STEP
 
 _SMALLEST_MASS = 1e-305  # a little above the smallest float of full precision
 _SMALLEST_UPPER_MASS = 1e-30

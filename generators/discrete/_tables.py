@@ -7,7 +7,7 @@ from math import fsum, ldexp
 from harness import Law, ParameterError, law
 
 from .._domains import Probability
-from ._grid import drawable
+from .._grid import drawable
 
 Probabilities = list[Probability]
 Values = list[float] | None

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from harness import Cost, Sampler, Uniforms, register_generator
 
 from .._domains import Probability
+from .._grid import drawable
 from . import geometric
-from ._grid import drawable
 
 BatchSize = Annotated[int, Ge(1), Le(10**6)]
 

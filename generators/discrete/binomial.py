@@ -10,7 +10,7 @@ from annotated_types import Ge, Le
 from harness import Cost, Sampler, Uniforms, register_generator
 
 from .._domains import Probability
-from ._grid import drawable
+from .._grid import drawable
 from ._log_mass import binomial_log_mass
 from ._recurrence import Recurrence, search_outward, search_up
 from ._transformed_rejection import LEAST_MEAN, Hat, transformed_rejection

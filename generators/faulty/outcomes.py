@@ -81,7 +81,7 @@ def thinning_low_bound(
 def one_sided_interval(
     term: Formula, last: monte_carlo.Index, draws: monte_carlo.Draws = 100
 ) -> Sampler:
-    """A two-sided 95% interval for a sum, built with the one-sided quantile 1.645 for 1.96.
+    """A two-sided 95% interval for a sum, built with the quantile of a one-sided one.
 
     It covers 90% of the time. The correction is `monte_carlo.sum`.
     """

@@ -1,14 +1,14 @@
 """Mistakes in rejection, on the values 1 to n from a uniform proposal. `rejection` has none."""
 
 from dataclasses import replace
-from math import fsum
 from typing import Any
 
 import numpy as np
 
-from harness import Cost, ParameterError, Sampler, Uniforms, register_generator
+from harness import Cost, Sampler, Uniforms, register_generator
 
 from .._domains import Positive, Probability
+from ..discrete._tables import read_table
 
 _EXAMPLE = [0.11, 0.12, 0.09, 0.08, 0.12, 0.10, 0.09, 0.09, 0.10, 0.10]
 _TRIALS_A_BATCH = 64
@@ -19,12 +19,10 @@ class _Problem:
 
     def __init__(self, probabilities: list[float] | None) -> None:
         masses = _EXAMPLE if probabilities is None else probabilities
-        if abs(fsum(masses) - 1) > 1e-9:
-            raise ParameterError("probabilities", "must sum to 1", masses)
+        self.target = read_table(masses).target
         self.p, self.q = np.array(masses), 1 / len(masses)
         self.c = c = max(masses) / self.q
         self.thresholds = self.p / (c * self.q)
-        self.target = f"pmf({dict(enumerate(masses, start=1))})"
         self.cost = Cost(uniforms=2 * c, comparisons=c, iterations=c, uniforms_per_iteration=2)
 
     def with_thresholds(self, thresholds: Any) -> Sampler:

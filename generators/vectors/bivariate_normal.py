@@ -7,7 +7,7 @@ from annotated_types import Ge, Le, Len
 
 from harness import Cost, Sampler, Uniforms, register_generator
 
-from ..combinators._parts import Part, total_cost
+from .._parts import Part, total_cost
 from ..continuous import normal
 from .conditional import conditional_inversion
 

@@ -5,10 +5,8 @@ from typing import Any, Protocol, runtime_checkable
 
 from harness import Cost, Law, ParameterError, Sampler, Uniforms, register_generator
 
-from ._filling import Step, filled_by
-
-_HALF_STEP = 2.0**-54
-_MOST_COMPONENTS = 32  # each is compiled apart
+from .._grid import HALF_STEP
+from ._filling import MOST_STEPS, Step, filled_by
 
 Quantile = Callable[[float, Any], float]
 
@@ -36,8 +34,8 @@ def conditional_inversion(law: Law, order: list[int | str] | None = None) -> Sam
 
 
 def by_inversion(law: Law, order: Sequence[int | str] | None = None) -> Callable[[Uniforms], Any]:
-    if not isinstance(law, _VectorLaw) or len(law.names) > _MOST_COMPONENTS:
-        rule = f"must be a law of vectors with at most {_MOST_COMPONENTS} components"
+    if not isinstance(law, _VectorLaw) or len(law.names) > MOST_STEPS:
+        rule = f"must be a law of vectors with at most {MOST_STEPS} components"
         raise ParameterError("law", rule, str(law))
     names = list(law.names)
     if order is not None and sorted(order, key=str) != sorted(names, key=str):
@@ -49,6 +47,6 @@ def by_inversion(law: Law, order: Sequence[int | str] | None = None) -> Callable
 def _step(i: int, quantile: Quantile) -> Step:
     def step(rng: Uniforms, vector: Any) -> None:
         # At the very end of its support a component can leave the next one without a law.
-        vector[i] = quantile(max(rng.random(), _HALF_STEP), vector)
+        vector[i] = quantile(max(rng.random(), HALF_STEP), vector)
 
     return step

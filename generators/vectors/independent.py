@@ -1,33 +1,32 @@
 """Vectors of independent components."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Ge, Le, Len
 
-from harness import Cost, Sampler, ScalarLaw, Uniforms, law, register_generator
+from harness import Cost, Law, Sampler, ScalarLaw, Uniforms, law, register_generator
 
-from ..combinators._parts import Part, parts_of, total_cost, total_table
-from ._filling import Step, filled_by
+from .._parts import Part, parts_of, total_cost, total_table
+from ._filling import MOST_STEPS, Step, filled_by
 from .conditional import by_inversion
-
-_MOST_COMPONENTS = 32  # each is compiled apart
 
 
 @register_generator("vector.marginal_inversion")
-def marginal_inversion(marginals: Annotated[list[ScalarLaw], Len(1, _MOST_COMPONENTS)]) -> Sampler:
+def marginal_inversion(marginals: Annotated[list[ScalarLaw], Len(1, MOST_STEPS)]) -> Sampler:
     """A vector of independent components, each by inversion of its own marginal law.
 
     It suits any laws of numbers, as in `marginals=[expon(), poisson(mu=3)]`, and costs one
     uniform a component.
     """
-    target = law(f"independent({', '.join(map(str, marginals))})")
+    target = _independent(marginals)
     return Sampler(by_inversion(target), target, Cost(uniforms=len(marginals)))
 
 
 @register_generator("vector.independent")
-def independent(components: Annotated[list[Sampler], Len(1, _MOST_COMPONENTS)]) -> Sampler:
+def independent(components: Annotated[list[Sampler], Len(1, MOST_STEPS)]) -> Sampler:
     """A vector of independent components, each from its own generator.
 
     It suits any generators of numbers, as in
@@ -35,7 +34,7 @@ def independent(components: Annotated[list[Sampler], Len(1, _MOST_COMPONENTS)]) 
     """
     parts = parts_of(components)
     draw = filled_by([_step(i, part.draw) for i, part in enumerate(parts)])
-    target = f"independent({', '.join(str(part.law) for part in parts)})"
+    target = _independent([part.law for part in parts])
     return Sampler(draw, target, total_cost([(1, part) for part in parts], {}), total_table(parts))
 
 
@@ -55,7 +54,20 @@ def iid(component: Sampler, n: Annotated[int, Ge(1), Le(10_000)]) -> Sampler:
             block[i] = inner(rng)
         return block
 
-    return Sampler(draw, f"iid({part.law}, {n})", total_cost([(n, part)], {}), total_table([part]))
+    target = _with_marginals(f"iid(uniform(), {n})", [part.law] * n, f"iid({part.law}, {n})")
+    return Sampler(draw, target, total_cost([(n, part)], {}), total_table([part]))
+
+
+def _independent(marginals: Sequence[ScalarLaw]) -> Law:
+    shape = f"independent({'uniform(), ' * len(marginals)})"
+    return _with_marginals(shape, marginals, f"independent({', '.join(map(str, marginals))})")
+
+
+def _with_marginals(shape: str, marginals: Sequence[ScalarLaw], text: str) -> Law:
+    """The vector law `shape` on other marginals: the text of a derived one cannot be read back."""
+    vector: Any = copy(law(shape))
+    vector.marginals, vector.text = list(marginals), text
+    return law(vector)
 
 
 def _step(i: int, inner: Callable[[Uniforms], Any]) -> Step:

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from harness import InputError
+from harness import InputError, Sampler
 from harness.generators.combinators.rejection import rejection
 from helpers import Scripted, examine
 
@@ -87,3 +87,9 @@ def test_a_zero_uniform_does_not_accept_an_unlikely_candidate():
     assert rejection("beta(200, 200)", "uniform").draw(Scripted(0.05, 0.0)) > 0.3
     draw = rejection("pmf({2: 1})", "uniform_integer.floor(1, 2)").draw
     assert draw(Scripted(0.1, 0.0)) == 2
+
+
+def test_a_gap_in_a_written_mixture_is_found():
+    gapped = "mixture([(0.5, uniform(0, 0.5)), (0.5, uniform(0.50000000001, 0.5))])"
+    with pytest.raises(InputError, match="must cover the target"):
+        rejection("uniform()", Sampler(lambda rng: 0.25, gapped))

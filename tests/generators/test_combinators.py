@@ -104,12 +104,6 @@ def test_composition_gives_each_component_its_share_and_none_to_a_zero_weight():
     assert [draw(Scripted(u)) for u in uniforms] == [1, 1, 2, 2, 3, 3, 4, 4]
 
 
-def test_a_rare_costly_component_is_no_false_alarm():
-    sampler = composition([1 - 1e-5, 1e-5], ["uniform", "erlang.product(100000)"])
-    assert sampler.cost.uniforms == pytest.approx(3, abs=1e-4)
-    assert "uniforms" in sampler.cost.approximate
-
-
 def test_a_count_that_a_component_does_not_declare_is_absent():
     own = Sampler(lambda rng: rng.random())
     assert maximum([own, exponential(2)]).cost.uniforms is None

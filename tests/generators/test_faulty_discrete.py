@@ -4,7 +4,9 @@ import sys
 
 import pytest
 
+from harness import InputError
 from harness._plugins.generators import nested_sampler as build
+from harness.generators.faulty.rejection import same_uniform
 from helpers import LARGEST_UNIFORM, Scripted, examine
 
 
@@ -81,3 +83,8 @@ def test_unguarded_table_overruns():
 )
 def test_sampling_alone_misses_a_trust_in_the_masses(written):
     assert examine(build(written), checks=["chi_square", "cost"]).verdict == "pass"
+
+
+def test_a_faulty_rejection_says_what_its_table_sums_to():
+    with pytest.raises(InputError, match=r"must sum to 1, not 0\.9"):
+        same_uniform([0.5, 0.4])

@@ -153,3 +153,13 @@ def test_mistakes_are_caught(written):
 def test_unusable_parameters(written, message):
     with pytest.raises(InputError, match=message):
         build(written)
+
+
+@pytest.mark.parametrize("vector", ["vector.iid({}, 2)", "vector.independent([{}])"])
+def test_a_component_may_have_a_derived_law(vector):
+    right, wrong = (build(vector.format(f"maximum([uniform()], {n})")) for n in (2, 3))
+    assert "(maximum(" in str(right.law)
+    for sampler, verdict in ((right, "pass"), (wrong, "fail")):
+        rng = random.Random(1)
+        values = np.array([sampler.draw(rng) for _ in range(1000)])
+        assert examine(values, right.law, checks="ks", draws=None).verdict == verdict

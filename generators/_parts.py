@@ -2,22 +2,16 @@
 
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from harness import Cost, ParameterError, Sampler, ScalarLaw, Uniforms
 
 Draw = Callable[[Uniforms], Any]
 
-COUNTS = (
-    "uniforms",
-    "comparisons",
-    "logarithms",
-    "exponentials",
-    "roots",
-    "powers",
-    "trigonometric",
-)
+# These describe one method's own loop or search, so they do not add up over parts.
+_NOT_COUNTS = {"iterations", "uniforms_per_iteration", "search_steps"}
+COUNTS = tuple(f.name for f in fields(Cost) if f.default is None and f.name not in _NOT_COUNTS)
 MOST_COMPONENTS = 64  # each is compiled on its own
 _BATCHES_TRIED = 20
 
