@@ -5,7 +5,7 @@ from pathlib import Path
 from harness import register_format
 from harness.results import RunResult, register_translations
 
-from . import history, junit, summary  # noqa: F401
+from . import junit, summary  # noqa: F401
 
 for _catalogue in sorted((Path(__file__).parent / "locales").glob("*/*.toml")):
     register_translations(_catalogue.parent.name, _catalogue)
@@ -30,6 +30,13 @@ def _notebook(result: RunResult) -> str:
     from .html import render_fragment
 
     return render_fragment(result)
+
+
+@register_format("history", filename="history.html")
+def _history(result: RunResult) -> str:
+    from .history import render
+
+    return render(result)
 
 
 @register_format("csv", filename="tables/cases.csv")

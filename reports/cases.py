@@ -58,14 +58,7 @@ def paragraphs(text: str | None) -> list[str]:
 def reasons(case: CaseResult, say: Language) -> list[str]:
     """Why the case came out as it did, the main reason first."""
     found = [say(finding) for finding in case.findings]
-    if glossary.state_of(case) == "missed":
-        surprise = say(
-            "This control was expected to end in '{expect}', and ended in '{verdict}'.",
-            expect=glossary.STATES[case.expect][1],
-            verdict=glossary.STATES[case.verdict][1],
-        )
-        return [surprise, *found]
-    return found
+    return [glossary.surprise(case, say), *found] if glossary.state_of(case) == "missed" else found
 
 
 def describe(case: CaseResult, number: int, say: Language, detail: Detail) -> Case:

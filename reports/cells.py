@@ -45,7 +45,18 @@ def cell_names(check: CheckResult, case: CaseResult, say: Language) -> list[str]
     digits = next(
         (d for d in range(least, 17) if len({f"{x:.{d}g}" for x in edges}) == len(edges)), 17
     )
-    return [_interval(low, high, digits) for low, high in bounds]
+    # The values listed may be only the likeliest of a law that has more.
+    is_table = atoms and [atoms[0], atoms[-1]] == law.get("support")
+    listed = atoms if is_table else []
+    return [_listed(low, high, listed, say) or _interval(low, high, digits) for low, high in bounds]
+
+
+def _listed(after: float, high: float, atoms: list[float], say: Language) -> str:
+    """The name of a cell by the values that it holds, if any is known."""
+    inside = [say.number(atom, "exact") for atom in atoms if after < atom <= high]
+    if len(inside) > 1:
+        return say("{first} to {last}", first=inside[0], last=inside[-1])
+    return "".join(inside)
 
 
 def _integers(

@@ -1,6 +1,7 @@
 """A case's checks as tables, with a sentence of interpretation for each."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from harness.results import CaseResult, CheckResult, Language, Note, note
 
@@ -29,7 +30,11 @@ def plain_tables(case: CaseResult, say: Language, with_passes: bool) -> list[Tab
     verdicts = ("fail", "warn", "pass") if with_passes else ("fail", "warn")
     shown = [check for check in case.checks if check.verdict in verdicts]
     title = say("Tests") if with_passes else say("Tests not passed")
-    return [_table(title, shown, [], say)] if shown else []
+    cleared = ", ".join(glossary.check_title(c, say) for c in shown if glossary.was_cleared(c))
+    caption = cleared and say(
+        "Suspect at first, then cleared on fresh draws: {tests}.", tests=cleared
+    )
+    return [replace(_table(title, shown, [], say), caption=caption)] if shown else []
 
 
 def explained_tables(case: CaseResult, say: Language) -> list[Table]:
@@ -82,8 +87,10 @@ def _remarks(check: CheckResult, case: CaseResult, say: Language) -> list[str]:
 def interpret(check: CheckResult) -> Note:
     """The verdict in words. It cites the p-value only where that is what decided."""
     p, level = check.p_value, check.level
-    if check.verdict == "warn":
+    if check.verdict == "warn" and check.name == "edges":
         return note("There is a defect, but one too rare to meet in practice.")
+    if check.verdict == "warn":
+        return note("It is not rejected, but there is a warning.")
     if p is None or level is None:
         return (
             note("It does not hold.")

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from harness.results import CaseResult, Efficiency, Language, Measure, RunResult
 
 from . import glossary
+from .glossary import had_fit_tested
 from .tables import Cell, Table, table
 
 Link = Callable[[CaseResult], Cell]
 _RANKED = ("uniforms", "comparisons", "logarithms", "iterations")
+_NARROW = 1e-4  # of a law's interquartile range over its distance from zero
 
 
 def _figure(value: float | None, say: Language) -> str:
@@ -67,16 +69,31 @@ def correct(result: RunResult) -> list[CaseResult]:
     return [case for case in result.cases if glossary.state_of(case) in ("pass", "warn")]
 
 
+def _law_of(case: CaseResult) -> tuple[str | None, str]:
+    """`law_key` holds seven digits, too few for a narrow law far from zero: its text decides."""
+    quantiles = case.summary.get("qq", {}).get("law") or [0.0]
+    first, third = quantiles[len(quantiles) // 4], quantiles[3 * len(quantiles) // 4]
+    is_narrow = third - first < _NARROW * abs(first) and (third > first or abs(first) >= 1e6)
+    return case.law_key, (case.target or "").replace(" ", "") if is_narrow else ""
+
+
+def _are_rivals(cases: list[CaseResult]) -> bool:
+    return len({case.source for case in cases}) > 1
+
+
 def rivals(result: RunResult) -> list[list[CaseResult]]:
-    """For each law that several correct methods sample, those methods from fastest to slowest."""
+    """For each law that several correct methods sample, those methods from fastest to slowest.
+
+    Those whose fit was not tested come after the others.
+    """
     by_law = defaultdict(list)
     for case in correct(result):
         if case.law_key and case.efficiency.ns_per_value:
-            by_law[case.law_key].append(case)
+            by_law[_law_of(case)].append(case)
     return [
-        sorted(cases, key=lambda case: case.efficiency.ns_per_value or 0)
+        sorted(cases, key=lambda case: (not had_fit_tested(case), case.efficiency.ns_per_value))
         for cases in by_law.values()
-        if len({case.source for case in cases}) > 1
+        if _are_rivals(cases)
     ]
 
 
@@ -105,7 +122,10 @@ def ranking(cases: list[CaseResult], link: Link, say: Language) -> Table:
     ]
     rows = [
         [
-            Cell(glossary.method_name(case, cases), link=link(case).link),
+            Cell(
+                glossary.method_name(case, cases) + glossary.untested_mark(case),
+                link=link(case).link,
+            ),
             say.number(case.efficiency.ns_per_value, "short"),
             *(_beside_theory(measure_of(case, name), say) for name in names),
             _setup(case.efficiency, say),
@@ -117,10 +137,9 @@ def ranking(cases: list[CaseResult], link: Link, say: Language) -> Table:
     numbers[1:] = map(glossary.capitalised, numbers[1:])
     numbers += [say("Set-up in ms"), say("Table size")]
     is_mixed = len(set(map(_ran_in_python, cases))) > 1
-    caption = say("Only some of these ran compiled: compare their counts, not their times.")
-    return table(
-        glossary.law_title(cases[0]), [say("Method")], numbers, rows, caption=caption * is_mixed
-    )
+    mixed = say("Only some of these ran compiled: compare their counts, not their times.")
+    caption = f"{mixed * is_mixed} {glossary.untested_legend(cases, say)}".strip()
+    return table(glossary.law_title(cases[0]), [say("Method")], numbers, rows, caption=caption)
 
 
 def _least(spans: list[tuple[str, float, float, float]], say: Language) -> str:
@@ -137,9 +156,9 @@ def _least(spans: list[tuple[str, float, float, float]], say: Language) -> str:
     return f"{names} ({say.number(figure, 'short')})"
 
 
-def cheapest(groups: list[list[CaseResult]], say: Language) -> Table:
+def cheapest(groups: list[list[CaseResult]], say: Language) -> Table | None:
     rows = []
-    for cases in groups:
+    for cases in filter(_are_rivals, (list(filter(had_fit_tested, group)) for group in groups)):
         times = [
             (
                 glossary.method_name(case, cases),
@@ -171,7 +190,6 @@ def cheapest(groups: list[list[CaseResult]], say: Language) -> Table:
         say("Fewest uniforms"),
         say("Fewest comparisons"),
     ]
-    caption = say(
-        "Among those that passed the tests they were given. Overlapping intervals are a tie."
-    )
-    return table(say("The cheapest method for each law"), texts, [], rows, caption=caption)
+    caption = say("Among those that passed a test of fit. Overlapping intervals are a tie.")
+    title = say("The cheapest method for each law")
+    return table(title, texts, [], rows, caption=caption) if rows else None

@@ -80,7 +80,7 @@ def compose(result: RunResult, say: Language) -> Document:
         problems=listed(problems),
         controls=listed(controls),
         changes=_changes(result, link, say)[:_MOST_LISTED],
-        cheapest=costs.cheapest(rivals, say) if rivals else None,
+        cheapest=costs.cheapest(rivals, say),
         summary=_summary(result, link, say),
         rankings=[
             (

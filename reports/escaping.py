@@ -17,6 +17,7 @@ _MARKDOWN = re.compile(
     r"|^[-+=](?![\d.])|:(?=//)|(?<=www)\."
 )
 _NUMBERED = re.compile(r"^(\d+)([.)])(?= |$)")
+_NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 _GREEK = ("alpha", "beta", "gamma", "delta", "theta", "mu", "pi", "rho", "sigma", "chi")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -92,4 +93,5 @@ def latex(text: object) -> str:
 def spreadsheet(text: str) -> str:
     """For a CSV cell: an apostrophe keeps a spreadsheet from running it as a formula."""
     text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NEGATIVE.fullmatch(text)
+    return f"'{text}" if is_formula else text

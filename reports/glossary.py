@@ -74,6 +74,31 @@ def state_of(case: CaseResult) -> str:
     return case.verdict if case.expect == "pass" else "control" if case.ok else "missed"
 
 
+def surprise(case: CaseResult, say: Language) -> str:
+    """For a control that did not end as it had to."""
+    return say(
+        "This control was expected to end in '{expect}', and ended in '{verdict}'.",
+        expect=STATES[case.expect][1],
+        verdict=STATES[case.verdict][1],
+    )
+
+
+def headline(case: CaseResult, say: Language) -> str:
+    """Why the case needs attention, in a sentence."""
+    if state_of(case) == "missed":
+        return surprise(case, say)
+    return " ".join(map(say, case.findings[:2])) or say(STATES[case.verdict][1])
+
+
+def check_of(case: CaseResult, name: str) -> CheckResult | None:
+    return next((check for check in case.checks if check.name == name), None)
+
+
+def was_cleared(check: CheckResult) -> bool:
+    """Whether it passed on a later sample, so that its small p-value needs explaining."""
+    return check.verdict == "pass" and len(check.stages) > 1
+
+
 def severity(case: CaseResult) -> int:
     """A key that sorts the worst first."""
     return list(STATES).index(state_of(case))
@@ -94,6 +119,23 @@ def method_name(case: CaseResult, rivals: Sequence[CaseResult]) -> str:
     """Its generator, if that tells it from the others: an id from a matrix is long."""
     is_told = len({rival.generator for rival in rivals} - {""}) == len(rivals)
     return case.generator if is_told else case.id
+
+
+def had_fit_tested(case: CaseResult) -> bool:
+    """One that was given only `period` or `cost`, say, may be fast because it is wrong."""
+    return case.max_cdf_error is not None or any(
+        check.name in ("exact", "coverage") and check.verdict == "pass" for check in case.checks
+    )
+
+
+def untested_mark(case: CaseResult) -> str:
+    return "" if had_fit_tested(case) else " *"
+
+
+def untested_legend(cases: Sequence[CaseResult], say: Language) -> str:
+    if all(map(had_fit_tested, cases)):
+        return ""
+    return say("A method marked * had no test of fit, so it is never named the cheapest.")
 
 
 def check_title(check: CheckResult, say: Language) -> str:

@@ -3,25 +3,30 @@
 import math
 import statistics
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from harness import InputError, register_format
+from harness import InputError
 from harness.results import CaseResult, Language, RunResult
 
-from .escaping import xml
 from .plots.axis import Axis
 from .plots.canvas import Canvas, Figure
+from .templating import Templates
 
 Rows = Sequence[dict[str, Any]]
 _MOST_PLOTTED = 500
 _LEAST_SHOWN_P = 1e-4
-_STYLE = (
-    "body{font:15px/1.45 system-ui,sans-serif;color:#24292f;background:#fff;max-width:72rem;"
-    "margin:auto;padding:1rem;overflow-wrap:anywhere}details{border-top:1px solid #d0d7de;"
-    "padding:.4rem 0}summary{cursor:pointer}figure{display:inline-block;vertical-align:top;"
-    "width:360px;max-width:100%;margin:.5rem 1rem 0 0}svg{max-width:100%;height:auto}"
-    "figcaption,small{font-size:13px;color:#57606a}.fail{color:#a40e26}"
-)
+
+
+@dataclass(frozen=True)
+class _Section:
+    id: str
+    verdict: str
+    state: str
+    facts: str
+    remarks: list[str]
+    figures: list[Figure]
+    is_open: bool
 
 
 def _nights(rows: Rows, say: Language) -> Axis:
@@ -78,7 +83,7 @@ def _figures(case: CaseResult, rows: Rows, say: Language) -> Iterator[Figure]:
         yield canvas.figure("uniforms", say("Uniforms per value"), "")
 
 
-def _section(case: CaseResult, is_plotted: bool, is_open: bool, say: Language) -> str:
+def _section(case: CaseResult, is_plotted: bool, is_open: bool, say: Language) -> _Section:
     rows = case.summary["history"]
     states = {"fail": say("steady bias"), "pass": say("no bias found")}
     facts = say(
@@ -90,41 +95,24 @@ def _section(case: CaseResult, is_plotted: bool, is_open: bool, say: Language) -
     pooled = ", ".join(f"{check.name} {say.number(check.p_value, 'p')}" for check in case.checks)
     remarks = [say(finding) for finding in case.findings]
     remarks += [say("Pooled p-values: {values}.", values=pooled)] if pooled else []
-    figures = "".join(
-        f"<figure>{figure.svg}<figcaption><b>{xml(figure.title)}.</b> {xml(figure.caption)}"
-        "</figcaption></figure>"
-        for figure in (_figures(case, rows, say) if is_plotted else ())
-    )
-    return (
-        f"<details{' open' * is_open}><summary><b>{xml(case.id)}</b>: "
-        f'<span class="{case.verdict}">{xml(states.get(case.verdict, say("not pooled")))}</span> '
-        f"<small>{xml(facts)}</small></summary>"
-        f"{''.join(f'<p>{xml(remark)}</p>' for remark in remarks)}{figures}</details>"
-    )
+    state = states.get(case.verdict, say("not pooled"))
+    figures = list(_figures(case, rows, say)) if is_plotted else []
+    return _Section(case.id, case.verdict, state, facts, remarks, figures, is_open)
 
 
-@register_format("history", filename="history.html")
 def render(result: RunResult) -> str:
     if any("history" not in case.summary for case in result.cases):
         raise InputError("it shows many runs: use `rng-harness history DIR`")
     say = Language(result.lang)
-    title = xml(say("History of {name}", name=result.name))
     cases = sorted(result.cases, key=lambda case: case.verdict != "fail")
     sections = [
         _section(case, place < _MOST_PLOTTED, case.verdict == "fail" or len(cases) < 4, say)
         for place, case in enumerate(cases)
     ]
-    method = say(
-        "Each check's p-values are pooled by Fisher's method, over the runs since the case last "
-        "failed. Controls are left out, and so is a run that repeats a seed or the same values."
-    )
-    return "\n".join(
-        [
-            f'<!DOCTYPE html>\n<html lang="{xml(say.code)}"><head><meta charset="utf-8">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
-            f"<p>{xml(' '.join(map(say, result.notes)))}</p><p>{xml(method)}</p>",
-            *sections,
-            "</body></html>\n",
-        ]
+    return Templates(result, say, {}).fill(
+        "history.html",
+        lang=say.code,
+        title=say("History of {name}", name=result.name),
+        notes=list(map(say, result.notes)),
+        cases=sections,
     )

@@ -6,17 +6,7 @@ from harness import register_format
 from harness.results import CaseResult, Language, RunResult
 
 from .escaping import one_line, printable
-
-
-def headline(case: CaseResult, say: Language) -> str:
-    """Why the case needs attention, in a sentence."""
-    if not case.ok and case.expect != "pass":
-        return say(
-            "This control must end in {expect}, and it ended in {verdict}.",
-            expect=case.expect,
-            verdict=case.verdict,
-        )
-    return " ".join(map(say, case.findings[:2])) or case.verdict
+from .glossary import headline, was_cleared
 
 
 def _add(parent: Element, tag: str, text: str = "", **attributes: object) -> Element:
@@ -54,6 +44,7 @@ def _add_case(suite: Element, case: CaseResult, regressions: list[str], say: Lan
     checks = [
         f"{check.verdict} {check.name}"
         + ("" if check.p_value is None else f" p = {say.number(check.p_value, 'p')}")
+        + "".join(f" {say(remark)}" for remark in check.notes if was_cleared(check))
         for check in case.checks
     ]
     _add(test, "system-out", "\n".join([f"{case.verdict} {case.source}", *remarks, *checks]))

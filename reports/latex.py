@@ -70,4 +70,8 @@ def render(result: RunResult) -> dict[str, str]:
         files[f"tables/{view.anchor}.tex"] = "\n".join(tables)
     files["tables/environment.tex"] = _table(report.environment, report.environment.title)
     templates = Templates(result, say, {"text": escaping.latex})
-    return files | {"tables.tex": templates.fill("tables.tex", report=report, files=list(files))}
+    return files | {
+        "tables.tex": templates.fill(
+            "tables.tex", report=report, files=list(files), notes=templates.notes
+        )
+    }

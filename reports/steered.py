@@ -2,7 +2,7 @@
 
 from harness.results import CaseResult, Language
 
-from .plots.fit import check_of
+from .glossary import check_of
 from .tables import Table, table
 
 _MOST_ROWS = 16

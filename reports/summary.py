@@ -6,7 +6,7 @@ from harness import register_format
 from harness.results import CaseResult, Language, RunResult
 
 from .escaping import markdown, markdown_code
-from .junit import headline
+from .glossary import headline
 
 # With these limits the page stays far below the 1 MiB that GitHub shows.
 _MOST_LISTED = 20

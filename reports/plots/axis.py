@@ -29,7 +29,7 @@ class Axis:
         whole: bool = False,
         margin: float = 0.05,
     ) -> "Axis":
-        """An axis that holds `values` with a margin, except at an end that is zero."""
+        """An axis that holds `values` with a margin, except below a low end of zero."""
         listed = list(values)
         low, high = min(listed), max(listed)
         if log:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from harness.results import CaseResult, Language, Measure
 
 from ..escaping import shorten
-from ..glossary import method_name
+from ..glossary import capitalised, method_name, untested_mark
 from .axis import Axis
 from .canvas import INK, Canvas, Figure
 
@@ -14,11 +14,12 @@ _WIDE_RATIO = 20  # of the largest value to the least, past which an axis is log
 
 
 def ranking(cases: Sequence[CaseResult], say: Language) -> Figure:
-    """`cases` are timed, and come fastest first."""
+    """`cases` are timed, and in the order of their ranking."""
     cases = cases[:_MOST_BARS]
     times = [case.efficiency.ns_per_value or 0.0 for case in cases]
     spreads = [c.efficiency.ns_quartiles or (t, t) for c, t in zip(cases, times, strict=True)]
-    names = tuple((-row, shorten(method_name(case, cases), 30)) for row, case in enumerate(cases))
+    titles = [shorten(method_name(case, cases), 30) + untested_mark(case) for case in cases]
+    names = tuple((-row, title) for row, title in enumerate(titles))
     canvas = Canvas(
         Axis(0, 1.3 * max(high for _, high in spreads), say("ns per value")),
         Axis(0.4 - len(cases), 0.6, named=names),
@@ -62,4 +63,4 @@ def sweep(
     if has_theory:
         caption += " " + say("Lines join the values that theory gives.")
     title = say("{quantity} against {parameter}", quantity=quantity, parameter=parameter)
-    return canvas.figure("sweep", title[:1].upper() + title[1:], caption)
+    return canvas.figure("sweep", capitalised(title), caption)

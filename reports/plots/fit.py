@@ -3,17 +3,14 @@
 import math
 from itertools import pairwise
 
-from harness.results import CaseResult, CheckResult, Language
+from harness.results import CaseResult, Language
 
 from ..escaping import shorten
+from ..glossary import check_of
 from .axis import Axis
 from .canvas import BLUE, Canvas, Figure
 
 _NOTABLE_SHARE = 0.005
-
-
-def check_of(case: CaseResult, name: str) -> CheckResult | None:
-    return next((check for check in case.checks if check.name == name), None)
 
 
 def _outside(case: CaseResult, observed: list[int], say: Language) -> str:

@@ -8,9 +8,9 @@ from typing import Any
 
 from harness.results import CaseResult, Language
 
+from ..glossary import check_of
 from .axis import Axis
 from .canvas import BLUE, INK, Canvas, Figure, framed
-from .fit import check_of
 
 _SQUARE = 260
 _Vector = tuple[float, float, float]

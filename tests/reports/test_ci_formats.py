@@ -36,7 +36,7 @@ def test_junit_gives_each_outcome_its_element():
     tests = root.findall("testsuite/testcase")
     assert [test[0].tag[0] for test in tests] == list("ssfeesfffe")
     assert [root.get(total) for total in ("tests", "failures", "errors")] == ["10", "4", "3"]
-    for index, reason in [(2, "why fail"), (6, "must end in fail"), (7, "slower")]:
+    for index, reason in [(2, "why fail"), (6, "expected to end in 'fail'"), (7, "slower")]:
         for text in (tests[index][0].get("message"), tests[index][0].text):
             assert reason in text
             assert f"again {tests[index].get('name')}" in text
@@ -72,3 +72,15 @@ def test_workflows_use_only_real_commands_options_and_formats(path):
         assert set(re.findall(r"--[\w-]+", rest)) <= known
         for formats in re.findall(r"--format (\S+)", rest):
             assert set(formats.split(",")) <= set(registry.formats.all())
+
+
+@pytest.mark.parametrize("name", ["junit", "summary"])
+def test_a_missed_control_is_wholly_in_spanish(name):
+    text = render(name, [case("c", "warn", expect="fail")], lang="es")
+    assert "y terminó en «aviso»" in text
+
+
+def test_junit_explains_a_small_p_value_that_passed():
+    stages = [{"n": 9, "evidence": p, "threshold": 0.01} for p in (1e-9, 0.5)]
+    check = {"name": "ks", "verdict": "pass", "stages": stages, "notes": [note("Cleared.")]}
+    assert "pass ks Cleared." in render("junit", [case("c", "pass", checks=[check])])

@@ -9,7 +9,8 @@ import pytest
 
 import harness
 from harness import InputError
-from harness.reports import budget, cells, checks, costs, html, markdown
+from harness.reports import budget, cells, checks, costs, escaping, html, latex, markdown
+from harness.reports.tables import Cell
 from harness.results import CheckResult, Language, note
 from harness.results._model import Change
 
@@ -80,6 +81,63 @@ def test_a_wrong_method_is_never_the_cheapest(run):
     run["outward[lam=16]"].verdict = "fail"
     run["outward[lam=4]"].expect = "fail"
     assert [group[0].target for group in costs.rivals(run)] == ["poisson(mu=1.0)"]
+
+
+def test_a_method_with_no_test_of_fit_wins_nothing(run):
+    run.cases = [run["up[lam=1]"], run["outward[lam=1]"]]
+    untested = run["up[lam=1]"].model_copy(deep=True)
+    untested.id = untested.source = untested.generator = "unchecked"
+    untested.checks, untested.max_cdf_error, untested.efficiency.ns_per_value = [], None, 0.1
+    run.cases.insert(0, untested)
+    [group] = costs.rivals(run)
+    assert "unchecked" not in str(costs.cheapest([group], say).rows)
+    assert costs.ranking(group, lambda case: Cell(case.id), say).rows[-1][0] == "unchecked *"
+    assert costs.cheapest([group[1:]], say) is None
+
+
+def test_narrow_laws_that_share_a_key_are_ranked_apart(run):
+    run.cases = [run["up[lam=1]"], run["outward[lam=1]"]]
+    for case, sd in zip(run.cases, (1, 5), strict=True):
+        case.target = f"normal(mean=1e9, sd={sd})"
+        case.summary["qq"]["law"] = [1e9 + sd * z for z in (-1.2, -0.3, 0.3, 1.2)]
+    assert costs.rivals(run) == []
+    run.cases[1].target = run.cases[0].target
+    assert len(costs.rivals(run)) == 1
+
+
+def test_only_edges_calls_a_warning_too_rare_to_meet():
+    words = {
+        n: say(checks.interpret(CheckResult(name=n, verdict="warn"))) for n in ("edges", "period")
+    }
+    assert "too rare" in words["edges"]
+    assert "too rare" not in words["period"]
+
+
+def test_a_brief_table_explains_a_small_p_value_that_passed(run):
+    check = run["up[lam=1]"]["chi_square"]
+    check.stages = check.stages[:1] * 2
+    [table] = checks.plain_tables(run["up[lam=1]"], say, with_passes=True)
+    assert "cleared on fresh draws: Chi-square" in table.caption
+
+
+def test_cells_are_named_by_values_that_are_not_whole(run):
+    case = run["up[lam=1]"]
+    case.summary = {
+        "law": {"discrete": True, "support": [0.5, 2.5]},
+        "masses": {"values": [0.5, 1.0, 2.0, 2.5]},
+    }
+    check = CheckResult(name="chi_square", verdict="pass", details={"edges": [0.5, 1.0]})
+    assert cells.cell_names(check, case, say) == ["0.5", "1", "2 to 2.5"]
+
+
+def test_a_negative_number_is_no_formula():
+    texts = ["-3", "-0.5", "-3+A1", "-3 to -1"]
+    assert list(map(escaping.spreadsheet, texts)) == ["-3", "-0.5", "'-3+A1", "'-3 to -1"]
+
+
+def test_latex_says_that_the_templates_are_gone(run, tmp_path):
+    run.templates, run.cases = str(tmp_path / "gone"), []
+    assert "were not found" in latex.render(run)["tables.tex"]
 
 
 def test_times_that_overlap_are_a_tie(run):
