@@ -9,9 +9,10 @@ from typing import TypeVar
 from harness.results import CaseResult, Language
 
 from . import cells, checks, costs, glossary, steered
+from .glossary import Cell
 from .plots import fit, order
 from .plots.canvas import Figure
-from .tables import Cell, Table
+from .tables import Table
 
 Part = TypeVar("Part")
 _PLOTS = (

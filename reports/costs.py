@@ -6,8 +6,8 @@ from collections.abc import Callable
 from harness.results import CaseResult, Efficiency, Language, Measure, RunResult
 
 from . import glossary
-from .glossary import had_fit_tested
-from .tables import Cell, Table, table
+from .glossary import Cell, had_fit_tested
+from .tables import Table, table
 
 Link = Callable[[CaseResult], Cell]
 _RANKED = ("uniforms", "comparisons", "logarithms", "iterations")

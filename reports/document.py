@@ -6,10 +6,11 @@ from itertools import islice
 from harness.results import CaseResult, Language, RunResult
 
 from . import cases, costs, glossary, procedure
+from .glossary import Cell
 from .plots import cost as cost_plots
 from .plots.canvas import Figure
 from .sweeps import sweeps
-from .tables import Cell, Table, table
+from .tables import Table, table
 
 _MOST_LISTED = 25
 _MOST_RANKINGS_PLOTTED = 40

@@ -1,10 +1,9 @@
 """What reports call verdicts, checks and costs."""
 
 from collections.abc import Sequence
+from typing import Self
 
 from harness.results import CaseResult, CheckResult, Language, Note, note
-
-from .tables import Cell
 
 _LONGEST_LAW = 90
 # Worst first. Each has a sign, so that none is told by its colour alone.
@@ -68,6 +67,18 @@ _MEASURES = {
     "search_steps": note("search steps"),
     "acceptance_rate": note("acceptance rate"),
 }
+
+
+class Cell(str):
+    """Text that may link to a case, or stand for one of the `STATES`."""
+
+    link: str
+    state: str
+
+    def __new__(cls, text: str, link: str = "", state: str = "") -> Self:
+        cell = super().__new__(cls, text)
+        cell.link, cell.state = link, state
+        return cell
 
 
 def state_of(case: CaseResult) -> str:

@@ -9,7 +9,8 @@ from harness.results import Language, RunResult
 
 from . import budget, document, escaping
 from .cases import Case
-from .tables import Cell, Table
+from .glossary import Cell
+from .tables import Table
 from .templating import Templates
 
 _PAGE_BYTES = 9_000_000

@@ -5,7 +5,8 @@ from tabulate import tabulate
 from harness.results import Language, RunResult
 
 from . import cases, document, escaping
-from .tables import Cell, Table
+from .glossary import Cell
+from .tables import Table
 from .templating import Templates
 
 _LINE_CHARACTERS = 100  # at the document's size of type

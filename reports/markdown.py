@@ -7,8 +7,9 @@ from tabulate import tabulate
 from harness.results import Language, RunResult
 
 from . import budget, document, escaping
+from .glossary import Cell
 from .plots.canvas import Figure
-from .tables import Cell, Table
+from .tables import Table
 from .templating import Templates
 
 _PAGE_BYTES = 1_500_000  # GitHub renders Markdown up to about 2 MB

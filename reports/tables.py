@@ -2,22 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Self
 
 import numpy as np
 import pandas as pd
-
-
-class Cell(str):
-    """Text that may link to a case, or stand for one of the `glossary.STATES`."""
-
-    link: str
-    state: str
-
-    def __new__(cls, text: str, link: str = "", state: str = "") -> Self:
-        cell = super().__new__(cls, text)
-        cell.link, cell.state = link, state
-        return cell
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,9 @@ class KolmogorovSmirnov(Tally):
         values, first = np.unique(ordered, return_index=True)
         after = before = law.cdf(values)
         earlier = values
-        if law.discrete:
+        if precision.rounds_counts:
+            before, after = map(law.cdf, precision.interval(values))
+        elif law.discrete:
             earlier = values - 1
             if law.atoms is not None:
                 places = np.searchsorted(law.atoms, values)

@@ -46,6 +46,8 @@ class LowBits(Check):
             or cells.probabilities[1:-1] @ wide < 0.1
         ):
             raise NotApplicable(note("It needs a law of integers with a wide range."))
+        if context._precision.rounds_counts:
+            raise NotApplicable(note("The last digits of the values were not written."))
         self._first = cells.group(_REGIONS[-1])
         self._row_of = _ALL_RESIDUES * (
             np.searchsorted(self._first, np.arange(len(cells)), "right") - 1

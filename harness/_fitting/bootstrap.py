@@ -85,6 +85,7 @@ class Bootstrap:
                 runs=len(simulated),
             )
         outcome.notes.insert(0, origin)
+        outcome.details["simulated_samples"] = len(simulated)
         return outcome
 
     def _textbook_figures(self, outcome: Outcome, level: float) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Precision:
     digits: int = 53
     base: int = 2
     floor: bool = False
+    rounds_counts: ClassVar[bool] = False  # whether whole numbers lose their last digits
 
     @property
     def is_double(self) -> bool:

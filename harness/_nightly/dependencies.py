@@ -20,9 +20,8 @@ from pathlib import Path
 from harness._errors import InputError
 from harness._files import read_text
 from harness._plan.plan import CasePlan
-from harness._plan.reproduce import LIBRARIES
 from harness._registry import registry
-from harness._sources.resolve import CODE_SUFFIXES, kind_of
+from harness._sources.resolve import CODE_SUFFIXES, LIBRARIES, kind_of
 from harness._sources.spec import SourceSpec
 
 _MOST_CODE_BYTES = 2**26

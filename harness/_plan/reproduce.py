@@ -8,10 +8,8 @@ from harness._files import is_file
 from harness._literals import literal_or_text
 from harness._plan.plan import DEFAULT_ALPHA, CasePlan, default_id
 from harness._plan.schema import Overrides
-from harness._sources.resolve import CODE_SUFFIXES, kind_of
+from harness._sources.resolve import CODE_SUFFIXES, LIBRARIES, kind_of
 from harness._sources.spec import SourceSpec, written
-
-LIBRARIES = ("numpy", "scipy", "random")  # never looked for in the user's folder
 
 
 def reproduce(plan: CasePlan, target: str | None) -> str:

@@ -80,6 +80,7 @@ class Reader:
             try:
                 admitted = admit(values)
             except Impossible as error:
+                self.source.gave_the_impossible()
                 error.place = self.source.place_of(error.index)
                 error.index += before
                 if getattr(self._law, "labels", None) is None:

@@ -83,6 +83,9 @@ class Source(ABC):
         """Whether the values read are the code's own, and no artefact of compiling it."""
         return True
 
+    def gave_the_impossible(self) -> None:  # noqa: B027
+        """Learn, before `audit`, that the block just read holds a value outside the law."""
+
     def as_draw(self) -> Draw | None:
         """The code behind the values, if the harness can hand it uniforms of its own."""
         return None

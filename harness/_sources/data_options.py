@@ -1,16 +1,13 @@
 """Options for a file, pipe or command. Each field is a suite key and a command-line option."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema
 
-
-def _text(value: Any) -> Any:
-    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
-
+from harness._literals import number_as_text
 
 _NameOrNumber = Annotated[
-    str, BeforeValidator(_text), WithJsonSchema({"type": ["string", "integer"]})
+    str, BeforeValidator(number_as_text), WithJsonSchema({"type": ["string", "integer"]})
 ]
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Kind = Literal["registered", "built", "code", "data"]
 CODE_SUFFIXES = (".py", ".ipynb")
+LIBRARIES = ("numpy", "scipy", "random")  # never looked for in the user's folder
 DRAWING_METHODS = ("random", "rvs", "sample", "draw", "next")
 _MARKS_OF_CODE = ("random", "rvs", "__next__", "random_raw", "icdf")
 

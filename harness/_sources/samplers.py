@@ -117,9 +117,9 @@ class SamplerSource(Source):
         if self._audit is not None:
             self._audit.is_cut = True
 
-    def place_of(self, index: int) -> None:
+    def gave_the_impossible(self) -> None:
         if self._audit is not None:
-            self._audit.ends_in_the_impossible = True  # no other value is asked about
+            self._audit.ends_in_the_impossible = True
 
     def audit(self) -> bool:
         return self._audit is None or self._audit.passes()

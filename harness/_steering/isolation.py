@@ -19,9 +19,7 @@ class Isolated:
     One that kills the fork gives `crashed(cause, *args)`, with a cause such as "SIGSEGV".
     """
 
-    def __init__(
-        self, function: Callable[..., Any], crashed: Callable[..., Any] = lambda *_: None
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], crashed: Callable[..., Any]) -> None:
         self._function, self._crashed = function, crashed
         self._child: tuple[int, Connection] | None = None
 

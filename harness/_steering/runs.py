@@ -132,6 +132,10 @@ def run_once(draw: Draw, uniforms: Sequence[float], seed: int, limit: int) -> Ru
     )
 
 
+def _crashed(cause: str, uniforms: Sequence[float], seed: int, limit: int) -> Run:
+    return Run(list(uniforms), [], limit, error=cause)
+
+
 class Runner:
     """Makes calls and charges them to a budget. A call of more than `limit` steps has hung."""
 
@@ -158,7 +162,7 @@ class Runner:
             yield
             return
         direct = self._call
-        with closing(isolation.Isolated(direct)) as self._call:
+        with closing(isolation.Isolated(direct, _crashed)) as self._call:
             yield
         self._call = direct
 

@@ -91,7 +91,11 @@ def _describe_checks(checks: list["CheckResult"], say: Language) -> list[str]:
 def _needs_explaining(check: "CheckResult") -> bool:
     """A tiny p-value beside a pass, or a p-value that is not the one found by hand."""
     is_cleared = check.verdict == "pass" and len(check.stages) > 1
-    return is_cleared or "textbook_p_value" in (check.model_extra or {})
+    return (
+        is_cleared
+        or "simulated_samples" in check.details
+        or "textbook_p_value" in (check.model_extra or {})
+    )
 
 
 def _words(check: "CheckResult", say: Language) -> str:

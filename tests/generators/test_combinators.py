@@ -178,3 +178,10 @@ def test_maximum_of_n_uniforms_costs_n_uniforms_and_one_comparison_fewer():
 def test_refuses(combinator, arguments, message):
     with pytest.raises(InputError, match=message):
         combinator(*arguments)
+
+
+def test_the_ecdf_of_a_partly_discrete_composition_allows_for_its_atoms():
+    components = ["bernoulli.comparison(0.5)", "exponential.inversion"]
+    params = {"weights": [0.6, 0.4], "components": components}
+    result = examine("composition", params=params, checks="ks", draws=90)
+    assert max(map(abs, result.summary["ecdf"]["difference"])) < 0.1

@@ -108,7 +108,7 @@ def large_counts(folder, form, mean=1e7, n=3000, step=1):
 @pytest.mark.parametrize(("mean", "verdict"), [(1e7, "pass"), (1e7 + 700, "fail")])
 def test_counts_written_to_significant_digits(tmp_path, mean, verdict):
     path = large_counts(tmp_path, "%.6g", mean)
-    result = examine(str(path), "poisson(1e7)", draws=None, checks="resolutions")
+    result = examine(str(path), "poisson(1e7)", draws=None)
     assert result.verdict == verdict
     assert "6 significant digits" in " ".join(item.text for item in result.notes)
 

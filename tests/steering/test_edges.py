@@ -208,7 +208,7 @@ def test_replaying_harmless_uniforms_shows_the_value():
 
 @pytest.mark.skipif(not isolation.IS_AVAILABLE, reason="needs fork")
 def test_a_call_stuck_in_compiled_code_is_ended_and_the_next_one_served():
-    isolated = isolation.Isolated(lambda n: sum(range(n)))
+    isolated = isolation.Isolated(lambda n: sum(range(n)), crashed=lambda cause, *_: cause)
     try:
         assert [isolated(n) for n in (4, 10**15, 5)] == [6, None, 10]
     finally:

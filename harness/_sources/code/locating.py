@@ -16,11 +16,9 @@ from harness._files import is_file
 from harness._registry import registry
 from harness._sources.code.scripts import Script, Scripts
 from harness._sources.code.workspace import Workspace, discarding_writes, swapped
-from harness._sources.resolve import CODE_SUFFIXES
+from harness._sources.resolve import CODE_SUFFIXES, LIBRARIES
 from harness._sources.spec import SourceSpec
 from harness.results import Note, note
-
-_LIBRARIES = ("numpy", "scipy", "random")
 
 
 @dataclass
@@ -50,14 +48,14 @@ def locate(spec: SourceSpec) -> Located:
         return _in_file(spec, spec.folder / home, name)
     if not all(part.isidentifier() for part in home.split(".")):
         raise InputError(f"{home!r} is neither a Python file nor the name of a module")
-    if is_file(path := spec.folder / f"{home}.py") and home not in _LIBRARIES:
+    if is_file(path := spec.folder / f"{home}.py") and home not in LIBRARIES:
         return _in_file(spec, path, name)
     return _in_module(spec, home, name)
 
 
 def _in_module(spec: SourceSpec, home: str, name: str) -> Located:
     located = Located(None, list(spec.args), dict(spec.params))
-    if home.partition(".")[0] not in _LIBRARIES:
+    if home.partition(".")[0] not in LIBRARIES:
         located.workspace = Workspace(spec.folder)
     if home == "numpy" and not name.startswith("random."):
         _follow(located, np.random.default_rng(), name, "numpy.random.Generator")

@@ -49,6 +49,8 @@ class RoundedCounts(Decimal):
     One in ten may lie just half-way. C rounds it to the even digit, and a spreadsheet outward.
     """
 
+    rounds_counts = True
+
     def interval(self, x: Floats) -> tuple[Floats, Floats]:
         """The whole numbers in (low, high] are written as `x`, if ties go to the even digit."""
         low, high = super().interval(x)
