@@ -10,7 +10,7 @@ import pytest
 import harness
 from harness import InputError
 from harness.reports import budget, cells, checks, costs, escaping, html, latex, markdown
-from harness.reports.tables import Cell
+from harness.reports.glossary import Cell
 from harness.results import CheckResult, Language, note
 from harness.results._model import Change
 
