@@ -8,7 +8,7 @@ import numpy as np
 from harness._compile.jit import kernel
 from harness._laws.audit import audit, sharp_edges
 from harness._laws.base import ScalarLaw
-from harness._laws.guide_table import MOST_EDGES, GuideTable
+from harness._laws.guide_table import MOST_EDGES, GuideTable, cell_type
 from harness._laws.precision import DOUBLE, Precision
 from harness._laws.refinement import masses_between, monotone, refine, tails
 from harness._values import Array, Floats, Integers
@@ -53,7 +53,7 @@ class Cells:
     def locate(self, values: Floats, are_whole: bool = False) -> Array:
         """The cell of each value. Saying that they `are_whole` numbers only makes it faster."""
         if len(values) < _FEWEST_FOR_A_KERNEL or not 1 < len(self.edges) <= MOST_EDGES:
-            return np.searchsorted(self.edges, values).astype(np.uint32)
+            return np.searchsorted(self.edges, values).astype(cell_type(len(self.edges)))
         return (self._whole_guide if are_whole else self._guide).locate(values)
 
     def count(self, values: Floats) -> Integers:

@@ -23,6 +23,11 @@ _KNEES = (1.0, 2.0**-3, 2.0**-10, 2.0**10, 2.0**-200)  # in interquartile ranges
 _FEW_CROWDED = 0.005
 
 
+def cell_type(edges: int) -> type[np.uint16 | np.uint32]:
+    """The narrower, the more of a block's work fits the processor's cache."""
+    return np.uint16 if edges < 2**16 else np.uint32
+
+
 class _Scale(NamedTuple):
     """Keys are the bits of a float: linear within `knee` of `origin`, and logarithmic beyond."""
 
@@ -62,7 +67,7 @@ class GuideTable:
         self._entries = entries.astype(np.uint32)
 
     def locate(self, values: Floats) -> Array:
-        found = np.empty(len(values), np.uint32)
+        found = np.empty(len(values), cell_type(len(self._edges)))
         values = np.ascontiguousarray(values, dtype=np.float64)
         _locate(values, *self._scale, self._edges, self._entries, found)
         return found

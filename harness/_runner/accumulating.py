@@ -12,7 +12,7 @@ from harness._errors import HarnessError
 from harness._laws.base import View
 from harness._laws.cells import Cells
 from harness._runner.stages import Trial
-from harness._values import Integers, Values
+from harness._values import Array, Integers, Values
 
 
 class CheckError(HarnessError):
@@ -51,22 +51,25 @@ class Accumulators:
 
     def feed(self, blocks: Iterable[Values], start: int = 0) -> None:
         for outcomes in blocks:
-            for view, seen in self.seen.items():
-                values = self._views[view].project(outcomes)
-                if not len(values):
-                    continue
-                block = Block(values, start + seen, self._cells_of(view), self._salts[view])
-                self.seen[view] += len(block)
-                if view == 0:
-                    none = self._cells_of(0).no_counts
-                    self.counts = block._added_to(none if self.counts is None else self.counts)
-                for trial, check in self.checks.values():
-                    if trial.view == view and trial.verdict is None:
-                        try:  # as `guarding`, which would cost more than some updates do
-                            check.update(block)
-                        except Exception:
-                            with guarding(trial):
-                                raise
+            for view in self.seen:
+                if len(values := self._views[view].project(outcomes)):
+                    self._update(view, values, start)
+                del values
+            del outcomes  # so that the next block gets the same memory, still in the cache
+
+    def _update(self, view: int, values: Array, start: int) -> None:
+        cells = self._cells_of(view)
+        block = Block(values, start + self.seen[view], cells, self._salts[view])
+        self.seen[view] += len(block)
+        if view == 0:
+            self.counts = block._added_to(cells.no_counts if self.counts is None else self.counts)
+        for trial, check in self.checks.values():
+            if trial.view == view and trial.verdict is None:
+                try:  # as `guarding`, which would cost more than some updates do
+                    check.update(block)
+                except Exception:
+                    with guarding(trial):
+                        raise
 
     def merge(self, later: "Accumulators") -> None:
         for key, (trial, check) in later.checks.items():

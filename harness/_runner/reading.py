@@ -90,8 +90,9 @@ class Reader:
             if not self.digests:
                 counts = (min(_OPENING, len(values)), len(values))
                 self.digests = {count: _digest(admitted, count) for count in counts}
-            yield admitted
             n = n - wanted if len(values) == wanted else 0
+            yield admitted
+            del values, admitted  # so that the next block gets the same memory, still in the cache
 
     def _keep(self, values: Values, before: int) -> None:
         is_plain = (

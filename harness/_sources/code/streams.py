@@ -109,7 +109,8 @@ class Stream:
                 f"it ran out after {self._taken + len(self._waiting):,} values, and more were "
                 "needed; make it endless, or ask for fewer draws"
             )
-        taken, self._waiting = self._waiting[:count], self._waiting[count:]
+        taken, rest = self._waiting[:count], self._waiting[count:]
+        self._waiting = rest if len(rest) else []  # an empty slice would keep its array alive
         self._taken += len(taken)
         self.is_ahead |= len(self._waiting) > max(count, _PREVIEW) or self._restarts
         return taken
