@@ -139,12 +139,14 @@ def subtle_fault(folder):
 
 def start_up(folder):
     small = check("poisson.inversion", "--arg", 10, "-n", "1e5", "--out", folder)
+    loading = partial(seconds_of, sys.executable, "-c", "import scipy.stats")
     for what, goal, words in (
         ("--help", "0.3 s", (*HARNESS, "--help")),
         ("a warm check of 1e5 draws, with reports", "3 s", small),
     ):
-        times = [seconds_of(*words) for _ in range(8)][1:]
-        yield what, goal, f"{median(times):.2f} s ({min(times):.2f} to {max(times):.2f})"
+        seconds_of(*words)
+        pairs = in_turns(loading, partial(seconds_of, *words), rounds=7)
+        yield f"{what}, against importing scipy.stats", goal, ratio(pairs, "s", True)
 
 
 def many_cases(folder):
