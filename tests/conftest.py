@@ -14,7 +14,9 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True, scope="session")
 def _own_cache(tmp_path_factory):
     """Tests neither read nor fill the user's cache of compiled samplers."""
-    os.environ["RNG_HARNESS_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    folder = tmp_path_factory.getbasetemp()
+    shared = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    os.environ["RNG_HARNESS_CACHE"] = str(shared / "cache")
 
 
 class InlineWorkers:
