@@ -57,6 +57,15 @@ def seconds_of(*words: object, status: int = 0) -> float:
     return time.perf_counter() - began
 
 
+def cores_kept_busy(*words: object) -> float:
+    """On average, leaving out the time that a virtual machine's host withheld."""
+    before = psutil.cpu_times()
+    seconds_of(*words)
+    after = psutil.cpu_times()
+    busy = after.user + after.system - before.user - before.system
+    return psutil.cpu_count() * busy / (busy + after.idle - before.idle)
+
+
 def cpu_ns(work, values: int) -> float:
     """Processor time for each value, in this process."""
     began = time.process_time()

@@ -4,6 +4,7 @@ A shared machine's speed drifts. So the two sides of a ratio take turns, and the
 median over the rounds, with their range. All parts take about 25 minutes.
 """
 
+import argparse
 import json
 import sys
 import tempfile
@@ -13,7 +14,7 @@ from statistics import mean, median
 
 import numpy as np
 import samplers
-from measuring import HARNESS, cpu_ns, seconds_of, usage_of
+from measuring import HARNESS, cores_kept_busy, cpu_ns, seconds_of, usage_of
 from scipy import stats
 from tabulate import tabulate
 
@@ -32,9 +33,9 @@ def check(source, *words):
     return (*HARNESS, "check", source, "--seed", 1, *words)
 
 
-def in_turns(reference, subject, rounds=ROUNDS):
+def in_turns(reference, subject, rounds=None):
     """Pairs of their figures. Each of the subject's lies between two of the reference's."""
-    references, subjects = [reference()], []
+    references, subjects, rounds = [reference()], [], rounds or ROUNDS
     for _ in range(rounds):
         subjects.append(subject())
         references.append(reference())
@@ -100,13 +101,21 @@ def suite_of(folder, cases, draws):
     return (*HARNESS, "run", path, "--out", folder / "out", "--format", "")
 
 
+def large_runs(folder):
+    yield "a suite of 100 cases", suite_of(folder, 100, "1e7")
+    yield "one case of 2e9 draws", check("numpy:standard_normal", "-n", "2e9")
+
+
 def workers(folder):
-    for name, words in (
-        ("a suite of 100 cases", suite_of(folder, 100, "1e7")),
-        ("one case of 2e9 draws", check("numpy:standard_normal", "-n", "2e9")),
-    ):
+    for name, words in large_runs(folder):
         pairs = in_turns(*(partial(seconds_of, *words, "--jobs", jobs) for jobs in (1, 2)))
         yield f"2 workers against 1, on {name}", "1.8x", ratio(pairs, "s")
+
+
+def busy_cores(folder):
+    for name, words in large_runs(folder):
+        busy = cores_kept_busy(*words, "--jobs", 2)
+        yield f"cores that 2 workers keep busy, on {name}", "", f"{busy:.2f}"
 
 
 def bare_ns(function, calls=10**6):
@@ -155,17 +164,20 @@ def many_cases(folder):
     yield "1,000 cases against 100", "at most 10x", ratio(pairs, "s", True)
 
 
-PARTS = {
-    part.__name__: part
-    for part in (throughput, memory, workers, users_code, subtle_fault, start_up, many_cases)
-}
+_ALL = (throughput, memory, workers, busy_cores, users_code, subtle_fault, start_up, many_cases)
+PARTS = {part.__name__: part for part in _ALL}
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - PARTS.keys():
-        raise SystemExit(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--rounds", type=int, default=ROUNDS)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - PARTS.keys():
+        parser.error(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    ROUNDS = max(1, options.rounds)
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
-        for part in sys.argv[1:] or PARTS:
+        for part in options.parts or PARTS:
             for row in PARTS[part](Path(scratch)):
                 print(*row, sep=" | ", file=sys.stderr)
                 rows.append(row)
