@@ -54,7 +54,8 @@ class Duplicates(Check):
         return np.where(is_plain, chances, np.inf)
 
     def update(self, block: Block) -> None:
-        self._keep([block.raw])
+        if block.start < _KEPT:  # or every piece of a large sample would carry its own first values
+            self._keep([block.raw])
 
     def merge(self, later: Self) -> None:
         self._keep(later._kept)

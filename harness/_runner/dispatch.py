@@ -17,7 +17,7 @@ from harness._sources.base import BLOCK
 from harness._sources.resolve import kind_of
 from harness.results import CaseResult
 
-_SPANS_A_WORKER = 32  # so that none waits long for the last one
+_SPANS_A_WORKER = 8  # more would shorten the wait for the last, but all their states are held
 _SIZING, _RUNNING = "sizing", "running"
 
 
