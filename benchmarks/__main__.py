@@ -1,6 +1,6 @@
 """Every benchmark, or those named: python benchmarks [NAME ...]
 
-All of them take about 45 minutes on two cores. Each is also a script, with options of its own.
+All of them take an hour or more on two cores. Each is also a script, with options of its own.
 """
 
 import subprocess

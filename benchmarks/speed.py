@@ -1,7 +1,7 @@
 """The harness's speed and memory beside its goals: python benchmarks/speed.py [PART ...]
 
 A shared machine's speed drifts. So the two sides of a ratio take turns, and the figure is the
-median over the rounds, with their range. All parts take about 25 minutes.
+median over the rounds, with their range. All parts take 30 to 60 minutes.
 """
 
 import argparse
